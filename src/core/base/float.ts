@@ -1,0 +1,32 @@
+import type { Converter } from '../converter.js';
+import { scalar } from '../define.js';
+import { exactNumber } from '../formats/numeral.js';
+import { refusal, wrongType } from '../refusals.js';
+
+/**
+ * A finite double. `-0` is stored as `0`, since SQLite and JSON columns have only one zero.
+ *
+ * @example
+ * const latitude = c.float();
+ */
+export function float(): Converter<number, number> {
+  return scalar<number, number>({
+    storage: { kind: 'float' },
+    queryable: 'order',
+    isPlainNumber: true,
+    encode: checkFinite,
+    decode: readFloat,
+  });
+}
+
+export function checkFinite(value: unknown): number {
+  if (typeof value !== 'number') throw wrongType(value, 'a number');
+  if (!Number.isFinite(value)) {
+    throw refusal('OUT_OF_RANGE', value, 'a finite number', 'Check the calculation, or store null for "no value".');
+  }
+  return value + 0; // adding 0 turns -0 into 0
+}
+
+export function readFloat(stored: unknown): number {
+  return checkFinite(typeof stored === 'string' || typeof stored === 'bigint' ? exactNumber(String(stored)) : stored);
+}

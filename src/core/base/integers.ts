@@ -1,0 +1,98 @@
+import type { ConversionError } from '../conversion-error.js';
+import type { Converter } from '../converter.js';
+import { scalar } from '../define.js';
+import { formatNumeral, parseNumeral, wholeDigits } from '../formats/numeral.js';
+import { refusal, wrongType } from '../refusals.js';
+
+const INT64_MIN = -(2n ** 63n);
+const INT64_MAX = 2n ** 63n - 1n;
+const INT64_DIGITS = 19;
+
+/**
+ * A 32-bit integer.
+ *
+ * @example
+ * const quantity = c.int();
+ */
+export function int(): Converter<number, number> {
+  return wholeNumber('int', -(2 ** 31), 2 ** 31 - 1);
+}
+
+/**
+ * An integer of up to 2^53 - 1 in a 64-bit column, as a `number`.
+ *
+ * @example
+ * const sizeInBytes = c.safeInt();
+ */
+export function safeInt(): Converter<number, number> {
+  return wholeNumber('safeInt', Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER);
+}
+
+/**
+ * A 64-bit integer, as a `bigint`.
+ *
+ * @example
+ * c.int64().encode(9007199254740993n); // 9007199254740993n
+ */
+export function int64(): Converter<bigint, bigint> {
+  const check = (value: bigint): bigint => {
+    if (value < INT64_MIN || value > INT64_MAX) throw outOfRange(value, INT64_MIN, INT64_MAX);
+    return value;
+  };
+  return scalar<bigint, bigint>({
+    storage: { kind: 'int64' },
+    queryable: 'order',
+    isPlainNumber: true,
+    encode(model) {
+      if (typeof model !== 'bigint') throw wrongType(model, 'a bigint');
+      return check(model);
+    },
+    decode: (stored) => check(readInteger(stored)),
+  });
+}
+
+function wholeNumber(kind: 'int' | 'safeInt', min: number, max: number): Converter<number, number> {
+  const check = (value: number | bigint): number => {
+    if (!(value >= min && value <= max)) throw outOfRange(value, min, max);
+    if (typeof value === 'number' && !Number.isInteger(value)) throw notWhole(value);
+    return Number(value) + 0; // adding 0 turns -0 into 0
+  };
+  return scalar<number, number>({
+    storage: { kind },
+    queryable: 'order',
+    isPlainNumber: true,
+    encode(model) {
+      if (typeof model !== 'number') throw wrongType(model, 'a number');
+      return check(model);
+    },
+    decode: (stored) => check(typeof stored === 'number' ? stored : readInteger(stored)),
+  });
+}
+
+/** Drivers return integers as numbers, bigints or text. */
+function readInteger(stored: unknown): bigint {
+  if (typeof stored === 'bigint') return stored;
+  if (typeof stored === 'number') {
+    if (Number.isSafeInteger(stored)) return BigInt(stored);
+    if (!Number.isInteger(stored)) throw notWhole(stored);
+    throw refusal(
+      'PRECISION_LOSS',
+      stored,
+      'a bigint or text, since a number above 2^53 may have been rounded',
+      'Select or store it as text.',
+    );
+  }
+  if (typeof stored !== 'string') throw wrongType(stored, 'an integer');
+  const numeral = parseNumeral(stored);
+  if (numeral.exponent < 0) throw notWhole(stored);
+  if (wholeDigits(numeral) > INT64_DIGITS) throw outOfRange(stored, INT64_MIN, INT64_MAX);
+  return BigInt(formatNumeral(numeral, 0));
+}
+
+function notWhole(found: unknown): ConversionError {
+  return refusal('PRECISION_LOSS', found, 'a whole number', 'Round it first, or use decimal() or float().');
+}
+
+function outOfRange(found: unknown, min: number | bigint, max: number | bigint): ConversionError {
+  return refusal('OUT_OF_RANGE', found, `an integer from ${min} to ${max}`, 'Correct it, or use a wider converter.');
+}

@@ -1,0 +1,60 @@
+import { isDate } from '../built-in-objects.js';
+import { ConversionError } from '../conversion-error.js';
+import type { Converter, Storage } from '../converter.js';
+import { scalar } from '../define.js';
+import { isWithinYears, outsideYears, parseMoment } from '../formats/moment.js';
+import { wrongType } from '../refusals.js';
+
+/**
+ * An instant, as a `Date`. Stored digits finer than a millisecond are dropped on read; `temporal` keeps them.
+ *
+ * @example
+ * c.timestamp().encode(new Date(0)); // '1970-01-01T00:00:00.000Z'
+ */
+export function timestamp(): Converter<Date, string> {
+  return isoDate({ kind: 'timestamp' });
+}
+
+export function isoDate(storage: Storage): Converter<Date, string> {
+  return storedDate(storage, (time) => new Date(time).toISOString(), readTime);
+}
+
+/** A `Date` converter from functions over milliseconds since 1970. */
+export function storedDate<Stored>(
+  storage: Storage,
+  encodeTime: (time: number) => Stored,
+  decodeTime: (stored: unknown) => number,
+): Converter<Date, Stored> {
+  return scalar<Date, Stored>({
+    storage,
+    queryable: 'order',
+    encode: (model) => encodeTime(timeOf(model)),
+    decode(stored) {
+      const time = decodeTime(stored);
+      if (!isWithinYears(time)) throw outsideYears(stored);
+      return new Date(time);
+    },
+    equals(a, b) {
+      const [first, second] = [timeOf(a), timeOf(b)];
+      return first === second || encodeTime(first) === encodeTime(second);
+    },
+    snapshot: (model) => new Date(timeOf(model)),
+  });
+}
+
+function readTime(stored: unknown): number {
+  if (isDate(stored)) return timeOf(stored);
+  const { second, fraction } = parseMoment(stored);
+  return second + Number(fraction.slice(0, 3).padEnd(3, '0'));
+}
+
+function timeOf(value: unknown): number {
+  if (!isDate(value)) throw wrongType(value, 'a Date');
+  const time = value.getTime();
+  if (isWithinYears(time)) return time;
+  if (!Number.isNaN(time)) throw outsideYears(value.toISOString());
+  throw new ConversionError(
+    'OUT_OF_RANGE',
+    'Found an invalid Date, expected a valid one. Check what it was made from.',
+  );
+}

@@ -1,0 +1,116 @@
+import type { Converter, Queryable } from '../converter.js';
+import { define, type Definition } from '../define.js';
+import { checkChoiceOption, invalidDefinition, wrongType } from '../refusals.js';
+import { traitsOf, type Traits } from '../traits.js';
+import { guarded } from './callback.js';
+
+/**
+ * How a model maps to the model of an inner converter. No function here is given `null` or `undefined`.
+ *
+ * @example
+ * const mapping: Mapping<RegExp, string> = { encode: (pattern) => pattern.source, decode: (text) => new RegExp(text) };
+ */
+export interface Mapping<Model, Inner> {
+  readonly encode: (model: Model) => Inner;
+  readonly decode: (value: Inner) => Model;
+  /** By default, two models are equal when the inner converter finds their encodings equal. */
+  readonly equals?: (a: Model, b: Model) => boolean;
+  /** By default, a copy is made by encoding and decoding. */
+  readonly snapshot?: (model: Model) => Model;
+  /** By default, the inner converter's. Lower it if the mapping does not keep order or equality. */
+  readonly queryable?: Queryable;
+}
+
+/**
+ * Maps a model to the model of `inner`, which decides how it is stored.
+ *
+ * @example
+ * const hexColor = c.converter(c.int(), {
+ *   encode: (color: string) => parseInt(color.slice(1), 16),
+ *   decode: (rgb) => `#${rgb.toString(16).padStart(6, '0')}`,
+ * });
+ */
+export function converter<Model, Inner, Stored>(
+  inner: Converter<Inner, Stored>,
+  mapping: Mapping<Model, NoInfer<Inner>>,
+): Converter<Model, Stored> {
+  return define(mapped(inner, mapping, present));
+}
+
+export function mapped<Model, Inner, Stored>(
+  inner: Converter<Inner, Stored>,
+  mapping: Mapping<Model, Inner>,
+  check: (model: Model) => Model,
+): Definition<Model, Stored> {
+  const traits = traitsOf(inner);
+  const { reader, otherSpellings, unknownKeys, allowsNull, allowsUndefined } = traits;
+  if (allowsNull || allowsUndefined) {
+    throw invalidDefinition('encode and decode are never given null. Put nullable() or optional() around the result.');
+  }
+  const queryable = mapping.queryable ?? inner.queryable;
+  checkChoiceOption('queryable', queryable, ['order', 'equality', 'none']);
+
+  const [encode, decode] = [guarded('encode', mapping.encode), guarded('decode', mapping.decode)];
+  const { toInner, toModel } = keepingUnknownKeys<Model, Inner>(unknownKeys, {
+    toInner: (model) => present(encode(check(model))),
+    toModel: (value) => check(decode(present(value))),
+  });
+  const equals = mapping.equals && guarded('equals', mapping.equals);
+  const snapshot = mapping.snapshot && guarded('snapshot', mapping.snapshot);
+
+  return {
+    storage: inner.storage,
+    queryable,
+    depth: traits.depth,
+    fields: traits.fields,
+    items: traits.items,
+    readsNull: traits.readsNull,
+    guesses: traits.guesses,
+    maxOtherSpellings: traits.maxOtherSpellings,
+    otherSpellings: otherSpellings && ((model) => otherSpellings(toInner(model))),
+    encode: (model) => inner.encode(toInner(model)),
+    reader(source) {
+      const read = reader(source);
+      return (raw) => toModel(read(raw));
+    },
+    equals: equals ? (a, b) => equals(check(a), check(b)) : (a, b) => inner.equals(toInner(a), toInner(b)),
+    snapshot(model) {
+      if (snapshot) return snapshot(check(model));
+      return typeof model === 'object' ? toModel(inner.snapshot(toInner(model))) : model;
+    },
+  };
+}
+
+function present<Value>(value: Value): Value {
+  if (value == null) throw wrongType(value, 'a value');
+  return value;
+}
+
+interface Bridge<Model, Inner> {
+  readonly toInner: (model: Model) => Inner;
+  readonly toModel: (value: Inner) => Model;
+}
+
+/** A class has no room for a document's unknown keys, so they wait beside the instance until it is saved. */
+function keepingUnknownKeys<Model, Inner>(
+  unknownKeys: Traits<Inner, unknown>['unknownKeys'],
+  bridge: Bridge<Model, Inner>,
+): Bridge<Model, Inner> {
+  if (!unknownKeys) return bridge;
+  const restorers = new WeakMap<object, (value: Inner) => Inner>();
+  return {
+    toInner(model) {
+      const value = bridge.toInner(model);
+      return restorers.get(model as object)?.(value) ?? value;
+    },
+    toModel(value) {
+      const restore = unknownKeys(value);
+      const model = bridge.toModel(value);
+      // An interned instance is shared between rows, and must not carry one row's keys to another.
+      if (restore && typeof model === 'object' && bridge.toModel(value) !== model) {
+        restorers.set(model as object, restore);
+      }
+      return model;
+    },
+  };
+}

@@ -1,0 +1,97 @@
+/**
+ * The families of stored values. Each database has one type handler for each.
+ *
+ * @example
+ * const kind: StorageKind = c.int64().storage.kind; // 'int64'
+ */
+export type StorageKind =
+  | 'text'
+  | 'int'
+  | 'safeInt'
+  | 'int64'
+  | 'float'
+  | 'decimal'
+  | 'bool'
+  | 'bytes'
+  | 'uuid'
+  | 'timestamp'
+  | 'dateTime'
+  | 'date'
+  | 'time'
+  | 'json';
+
+/**
+ * What a converter needs from a column, in terms of no particular database.
+ *
+ * @example
+ * c.decimal({ precision: 12, scale: 2 }).storage; // { kind: 'decimal', precision: 12, scale: 2 }
+ */
+export interface Storage {
+  readonly kind: StorageKind;
+  readonly maxLength?: number;
+  readonly precision?: number;
+  readonly scale?: number;
+}
+
+/**
+ * Which filters give the same answer on stored values as they would on model values.
+ *
+ * @example
+ * c.int().queryable; // 'order'
+ * c.numberAsString().queryable; // 'equality', because '9' sorts after '10'
+ */
+export type Queryable = 'order' | 'equality' | 'none';
+
+/**
+ * Maps a model value to a stored value and back. Each method is exact or throws a `ConversionError`.
+ *
+ * @example
+ * const price: Converter<string, string> = c.decimal({ precision: 12, scale: 2 });
+ * price.encode('1.5'); // '1.50'
+ */
+export interface Converter<Model, Stored = unknown> {
+  encode(model: Model): Stored;
+  decode(stored: Stored): Model;
+  /** Whether saving `b` over `a` would change nothing. */
+  equals(a: Model, b: Model): boolean;
+  /** A copy that later mutation of the model cannot reach. */
+  snapshot(model: Model): Model;
+  readonly storage: Storage;
+  readonly queryable: Queryable;
+}
+
+/**
+ * A converter with a closed list of model values: an enum or a boolean.
+ *
+ * @example
+ * c.enumAsString(['draft', 'live']).values; // ['draft', 'live']
+ */
+export interface EnumConverter<Model, Stored = unknown, Member = Model> extends Converter<Model, Stored> {
+  readonly values: readonly Member[];
+}
+
+/**
+ * The type that the application works with.
+ *
+ * @example
+ * const id = c.int64();
+ * type Id = ModelOf<typeof id>; // bigint
+ */
+export type ModelOf<C> = C extends { decode(stored: never): infer Model } ? Model : never;
+
+/**
+ * The type that `encode` returns.
+ *
+ * @example
+ * const flag = c.boolAsInt();
+ * type Flag = StoredOf<typeof flag>; // number
+ */
+export type StoredOf<C> = C extends { encode(model: never): infer Stored } ? Stored : never;
+
+export type AnyConverter = Converter<unknown>;
+
+/** The more restrictive of the given levels. */
+export function leastQueryable(...levels: readonly Queryable[]): Queryable {
+  if (levels.includes('none')) return 'none';
+  return levels.includes('equality') ? 'equality' : 'order';
+}

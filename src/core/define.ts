@@ -1,0 +1,66 @@
+import type { Converter, EnumConverter, Queryable, Storage } from './converter.js';
+import { TRAITS, traitsOf, unwrapping, type Reader, type Source, type Traits } from './traits.js';
+
+export interface Definition<Model, Stored> extends Traits<Model, Stored> {
+  readonly storage: Storage;
+  readonly queryable: Queryable;
+  readonly values?: readonly Model[] | undefined;
+  encode(this: void, model: Model): Stored;
+  equals(this: void, a: Model, b: Model): boolean;
+  snapshot(this: void, model: Model): Model;
+}
+
+const STORED_VALUES: Source = { origin: 'column' };
+
+/** The one place where a converter object is made. */
+export function define<Model, Stored>(definition: Definition<Model, Stored>): Converter<Model, Stored> {
+  const { storage, queryable, values, encode, equals, snapshot } = definition;
+  const readers = new WeakMap<Source, Reader<Model>>();
+  const reader = (source: Source): Reader<Model> => {
+    const read = readers.get(source) ?? definition.reader(source);
+    readers.set(source, read);
+    return read;
+  };
+  const converter: Converter<Model, Stored> = {
+    encode,
+    decode: reader(STORED_VALUES),
+    equals,
+    snapshot,
+    storage: Object.freeze(storage),
+    queryable,
+    ...(values && { values: Object.freeze([...values]) }),
+  };
+  // Not enumerable: a spread copy with a method replaced must not keep the original's reader.
+  return Object.freeze(Object.defineProperty(converter, TRAITS, { value: { ...definition, reader } }));
+}
+
+/** A converter's whole definition, for a wrapper that changes part of it. */
+export function definitionOf<Model, Stored>(converter: Converter<Model, Stored>): Definition<Model, Stored> {
+  return {
+    ...traitsOf(converter),
+    storage: converter.storage,
+    queryable: converter.queryable,
+    values: (converter as Partial<EnumConverter<Model>>).values,
+    encode: converter.encode.bind(converter),
+    equals: converter.equals.bind(converter),
+    snapshot: converter.snapshot.bind(converter),
+  };
+}
+
+type ScalarDefinition<Model, Stored> = Pick<Definition<Model, Stored>, 'storage' | 'queryable' | 'encode'> &
+  Partial<Omit<Definition<Model, Stored>, 'reader'>> & { readonly decode: Reader<Model> };
+
+/** A converter that wraps no other. By default its models are immutable and equal when they encode alike. */
+export function scalar<Model, Stored>(
+  definition: ScalarDefinition<Model, Stored> & { readonly values: readonly Model[] },
+): EnumConverter<Model, Stored>;
+export function scalar<Model, Stored>(definition: ScalarDefinition<Model, Stored>): Converter<Model, Stored>;
+export function scalar<Model, Stored>(definition: ScalarDefinition<Model, Stored>): Converter<Model, Stored> {
+  const { storage, encode, decode } = definition;
+  return define({
+    equals: (a, b) => a === b || encode(a) === encode(b),
+    snapshot: (model) => model,
+    reader: unwrapping(storage, decode),
+    ...definition,
+  });
+}

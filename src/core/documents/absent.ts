@@ -1,0 +1,61 @@
+import type { Converter } from '../converter.js';
+import { define, definitionOf, type Definition } from '../define.js';
+
+/**
+ * A field that may be left out. A stored `null` also reads as left out, unless `inner` has a meaning for it.
+ *
+ * @example
+ * const contact = c.object({ phone: c.optional(c.text()) });
+ * contact.encode({}); // {}
+ */
+export function optional<Model, Stored>(
+  inner: Converter<Model, Stored>,
+): Converter<Model | undefined, Stored | undefined> {
+  const definition = definitionOf(inner);
+  const { reader, allowsNull, readsNull, holdsNull } = definition;
+  const keepsNull = allowsNull || readsNull || holdsNull;
+  return define({
+    ...passing(undefined, definition),
+    allowsUndefined: true,
+    reader(source) {
+      const read = reader(source);
+      return (raw) => (raw === undefined || (raw === null && !keepsNull) ? undefined : read(raw));
+    },
+  });
+}
+
+/**
+ * A field or item that may be `null`. A missing key also reads as `null`, so such a field can be added to old
+ * documents. A column needs no wrapper: declare it nullable in the ORM.
+ *
+ * @example
+ * c.array(c.nullable(c.int())).encode([1, null]); // [1, null]
+ */
+export function nullable<Model, Stored>(inner: Converter<Model, Stored>): Converter<Model | null, Stored | null> {
+  const definition = definitionOf(inner);
+  const { reader, allowsUndefined } = definition;
+  return define({
+    ...passing(null, definition),
+    allowsNull: true,
+    readsNull: false,
+    reader(source) {
+      const read = reader(source);
+      return (raw) => (raw === null || (raw === undefined && !allowsUndefined) ? null : read(raw));
+    },
+  });
+}
+
+/** Lets one absent value pass by every method. */
+function passing<Model, Stored, Absent extends null | undefined>(
+  absent: Absent,
+  definition: Definition<Model, Stored>,
+): Definition<Model | Absent, Stored | Absent> {
+  const { encode, equals, snapshot } = definition;
+  return {
+    // The remaining traits are asked only about present values.
+    ...(definition as Definition<Model | Absent, Stored | Absent>),
+    encode: (model) => (model === absent ? absent : encode(model as Model)),
+    equals: (a, b) => (a === absent || b === absent ? a === b : equals(a as Model, b as Model)),
+    snapshot: (model) => (model === absent ? absent : snapshot(model as Model)),
+  };
+}

@@ -1,0 +1,61 @@
+import { tagOf } from '../built-in-objects.js';
+import { leastQueryable, type AnyConverter, type Converter, type Queryable } from '../converter.js';
+import { define, type Definition } from '../define.js';
+import { parseJsonText } from '../formats/json-text.js';
+import { wrongType } from '../refusals.js';
+import { traitsOf, unwrapping, type Reader, type Source } from '../traits.js';
+import { inside } from './json-spelling.js';
+import { MAX_DEPTH, tooDeep } from './json-value.js';
+
+export type Entries = Record<string, unknown>;
+
+interface ContainerDefinition<Model, Stored> extends Pick<
+  Definition<Model, Stored>,
+  'encode' | 'equals' | 'snapshot' | 'unknownKeys' | 'fields' | 'items'
+> {
+  readonly children: readonly AnyConverter[];
+  /** Given the source of the children's values. */
+  reader(this: void, source: Source): Reader<Model>;
+}
+
+/** A converter that holds other converters' values in a JSON object or array. */
+export function container<Model, Stored>(definition: ContainerDefinition<Model, Stored>): Converter<Model, Stored> {
+  const { children, reader, ...methods } = definition;
+  const depth = 1 + Math.max(0, ...children.map((child) => traitsOf(child).depth ?? 0));
+  if (depth > MAX_DEPTH) throw tooDeep();
+  const storage = { kind: 'json' } as const;
+  return define({
+    ...methods,
+    storage,
+    queryable: wholeValueQueryable(children),
+    depth,
+    reader(source) {
+      const read = reader(inside(source));
+      if (source.origin !== 'column') return unwrapping(storage, read)(source);
+      // A container is never a string, so this is JSON text: from a text column, or encoded twice by another program.
+      return unwrapping(storage, (value) => read(typeof value === 'string' ? parseJsonText(value) : value))(source);
+    },
+  });
+}
+
+/** Comparing a whole value is sound only if each part has one spelling. */
+export function wholeValueQueryable(children: readonly AnyConverter[]): Queryable {
+  const levels = children.map((child) => {
+    const { otherSpellings, readsNull } = traitsOf(child);
+    return otherSpellings || readsNull ? 'none' : child.queryable;
+  });
+  return leastQueryable('equality', ...levels);
+}
+
+/** A plain object or an instance of the application's class; not an array, Map or Date. */
+export function checkEntries(value: unknown): Entries {
+  if (tagOf(value) !== 'Object') throw wrongType(value, 'an object');
+  return value as Entries;
+}
+
+export function checkArray<Item>(value: readonly Item[]): readonly Item[];
+export function checkArray(value: unknown): readonly unknown[];
+export function checkArray(value: unknown): readonly unknown[] {
+  if (!Array.isArray(value)) throw wrongType(value, 'an array');
+  return value;
+}

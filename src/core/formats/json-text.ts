@@ -1,0 +1,25 @@
+import { refusal } from '../refusals.js';
+import { exactNumber } from './numeral.js';
+
+// A number with up to 15 digits and a small exponent always survives JSON.parse.
+const MAY_HOLD_LONG_NUMBER = /\d[\d.]{15}|\d[eE][+-]?\d{3}/;
+
+/** Parses JSON text, past a byte-order mark, and refuses a number that parsing would round. */
+export function parseJsonText(text: string): unknown {
+  let value: unknown;
+  try {
+    value = JSON.parse(text.startsWith('\ufeff') ? text.slice(1) : text);
+  } catch {
+    throw refusal('INVALID_FORMAT', text, 'JSON text', 'Repair the row, or read its format with withLegacy().');
+  }
+  if (MAY_HOLD_LONG_NUMBER.test(text)) checkNumbers(text);
+  return value;
+}
+
+function checkNumbers(json: string): void {
+  let inString = false;
+  for (const [token] of json.matchAll(/\\.|"|\d[\d.eE+-]*/g)) {
+    if (token === '"') inString = !inString;
+    else if (!inString) exactNumber(token);
+  }
+}

@@ -1,0 +1,29 @@
+import { ConversionError, type ConversionErrorCode } from './conversion-error.js';
+import { preview } from './preview.js';
+
+/** The shape of every message about a value: what was found, what was expected, what to do. */
+export function refusal(code: ConversionErrorCode, found: unknown, expected: string, advice: string): ConversionError {
+  return new ConversionError(code, `Found ${preview(found)}, expected ${expected}. ${advice}`);
+}
+
+export function wrongType(found: unknown, expected: string): ConversionError {
+  return found == null
+    ? refusal('MISSING_VALUE', found, expected, 'Give a value, or wrap the converter in optional() or nullable().')
+    : refusal('WRONG_TYPE', found, expected, 'Correct the value, or use a converter for its type.');
+}
+
+export function invalidDefinition(problem: string): ConversionError {
+  return new ConversionError('INVALID_DEFINITION', problem);
+}
+
+export function checkWholeOption(name: string, value: number, min: number, max: number): void {
+  if (!Number.isInteger(value) || value < min || value > max) {
+    throw refusal('INVALID_DEFINITION', value, `a whole number from ${min} to ${max}`, `Correct the ${name} option.`);
+  }
+}
+
+export function checkChoiceOption(name: string, value: unknown, choices: readonly string[]): void {
+  if (!choices.includes(value as string)) {
+    throw refusal('INVALID_DEFINITION', value, `one of ${choices.join(', ')}`, `Correct the ${name} option.`);
+  }
+}

@@ -1,0 +1,75 @@
+import type { AnyConverter, Converter, Storage } from './converter.js';
+import { refusal } from './refusals.js';
+
+export type Reader<Model> = (raw: unknown) => Model;
+
+/**
+ * Where raw values come from. Unwrapping happens inside a converter's reader, not before it, so that `withFallback`
+ * sees a column's malformed JSON and each format of `withLegacy` unwraps in its own way.
+ */
+export interface Source {
+  readonly origin: 'column' | 'document' | 'request';
+  /** Turns a raw value, never null, into what `decode` takes. */
+  unwrapper?(storage: Storage): Reader<unknown> | undefined;
+}
+
+/** Any class, also one whose constructor is private. */
+export interface ClassOf<Instance> {
+  readonly prototype: Instance;
+  readonly name: string;
+}
+
+/** What wrappers and adapters need to know about a converter, beyond its public interface. */
+export interface Traits<Model, Stored> {
+  reader(this: void, source: Source): Reader<Model>;
+  /** How many containers deep its definition goes. */
+  readonly depth?: number | undefined;
+  readonly modelClass?: ClassOf<unknown> | undefined;
+  /** The converters of an object's fields, and of a list's items. */
+  readonly fields?: ReadonlyMap<string, AnyConverter> | undefined;
+  readonly items?: AnyConverter | undefined;
+  /** The model is the stored number itself, so the database can do arithmetic on it. */
+  readonly isPlainNumber?: boolean | undefined;
+  readonly allowsNull?: boolean | undefined;
+  readonly allowsUndefined?: boolean | undefined;
+  /** Plain JSON, where `null` is a value like any other. */
+  readonly holdsNull?: boolean | undefined;
+  /** The reader turns SQL NULL into a model value. */
+  readonly readsNull?: boolean | undefined;
+  /** Declared stored forms of a model, other than the one that is written. */
+  readonly otherSpellings?: ((model: Model) => readonly Stored[]) | undefined;
+  /** The most that `otherSpellings` returns, for SQL that is fixed before the model is known. */
+  readonly maxOtherSpellings?: (() => number) | undefined;
+  /** Whether reading this value would rest on tolerance rather than on a declared spelling. */
+  readonly guesses?: ((raw: unknown) => boolean) | undefined;
+  /** If a model holds keys that the definition does not know, a function that copies them onto another model. */
+  readonly unknownKeys?: ((model: Model) => ((other: Model) => Model) | undefined) | undefined;
+}
+
+// Registered, so that the ESM and CommonJS copies read each other's converters.
+export const TRAITS = Symbol.for('orm-converters.traits');
+
+export function traitsOf<Model, Stored>(converter: Converter<Model, Stored>): Traits<Model, Stored> {
+  checkConverter(converter);
+  const traits = Reflect.get(converter, TRAITS) as Traits<Model, Stored> | undefined;
+  return traits ?? { reader: unwrapping(converter.storage, (stored) => converter.decode(stored as Stored)) };
+}
+
+/** The reader of a converter that wraps no other. */
+export function unwrapping<Model>(storage: Storage, decode: Reader<Model>): (source: Source) => Reader<Model> {
+  return (source) => {
+    const unwrap = source.unwrapper?.(storage);
+    return unwrap ? (raw) => decode(raw == null ? raw : unwrap(raw)) : decode;
+  };
+}
+
+export function isConverter(value: unknown): value is AnyConverter {
+  const candidate = value as Partial<AnyConverter> | null | undefined;
+  return typeof candidate?.encode === 'function' && typeof candidate.decode === 'function' && !!candidate.storage;
+}
+
+export function checkConverter(value: unknown): asserts value is AnyConverter {
+  if (!isConverter(value)) {
+    throw refusal('INVALID_DEFINITION', value, 'a converter', 'Call the factory, as in text(), and check its import.');
+  }
+}
