@@ -1,0 +1,67 @@
+import { isBytes } from '../../core/built-in-objects.js';
+import { leastQueryable } from '../../core/converter.js';
+import { checkArray } from '../../core/documents/container.js';
+import { sameItems } from '../../core/documents/json-value.js';
+import { mapItems } from '../../core/documents/path.js';
+import { refusal } from '../../core/refusals.js';
+import { traitsOf } from '../../core/traits.js';
+import { locating, type ColumnCodec } from '../column-codec.js';
+import { quoteText } from '../quoting.js';
+import { COLUMN_AS_TEXT } from '../sql-fragment.js';
+import { spellBytes } from './bytes.js';
+import { parseJsonColumn } from './json.js';
+
+const NEEDS_QUOTES = /^$|^null$|[\s{},"\\]/i;
+
+/** A one-dimensional Postgres array of `item`, sent as one array literal. An item may be null. */
+export function arrayCodec(item: ColumnCodec): ColumnCodec {
+  const located = locating(item.location);
+  const { otherSpellings, readsNull } = traitsOf(item.converter);
+  const holdsJson = /^jsonb?$/.test(item.handler.columnType.name);
+  const spell = (models: unknown): string =>
+    `{${mapItems(checkArray(models), (model) => spellItem(item.write(model))).join()}}`;
+  const parse = (text: string): unknown[] =>
+    parseArray(text).map((raw) => (holdsJson && raw !== null ? parseJsonColumn(raw) : raw));
+
+  return {
+    ...item,
+    item,
+    handler: { ...item.handler, insideJson: COLUMN_AS_TEXT },
+    queryable: otherSpellings || readsNull ? 'none' : leastQueryable(item.queryable, 'equality'),
+    write: located((models) => (models == null ? null : spell(models))),
+    read: located((raw) =>
+      raw == null ? null : mapItems(typeof raw === 'string' ? parse(raw) : checkArray(raw), item.read),
+    ),
+    equals: located((a, b) => (a == null || b == null ? a == b : sameItems(checkArray(a), checkArray(b), item.equals))),
+    snapshot: located((models) => (models == null ? models : mapItems(checkArray(models), item.snapshot))),
+    literal: located((models) => (models == null ? 'NULL' : quoteText(spell(models)))),
+    spellings: located((models) => [spell(models)]),
+  };
+}
+
+/** Quotes only where Postgres does, so that a default reads back as it was written. */
+function spellItem(value: ReturnType<ColumnCodec['write']>): string {
+  if (value === null) return 'NULL';
+  if (typeof value === 'boolean') return value ? 't' : 'f';
+  const text = isBytes(value) ? spellBytes(value) : String(value);
+  return NEEDS_QUOTES.test(text) ? `"${text.replace(/["\\]/g, '\\$&')}"` : text;
+}
+
+export function parseArray(text: string): (string | null)[] {
+  const refuse = (): Error =>
+    refusal('INVALID_FORMAT', text, 'a one-dimensional array that starts at 1', 'Store nested lists with array().');
+  if (!text.startsWith('{') || !text.endsWith('}')) throw refuse();
+  const items: (string | null)[] = [];
+  let [item, isQuoted, inQuotes] = ['', false, false];
+  for (const [token] of text.slice(1).matchAll(/\\.|[",{}]|[^\\",{}]+/gs)) {
+    if (token === '"') [inQuotes, isQuoted] = [!inQuotes, true];
+    else if (inQuotes || !',{}'.includes(token)) item += token.startsWith('\\') ? token.slice(1) : token;
+    else if (token === '{') throw refuse();
+    else {
+      if (isQuoted || item !== '') items.push(!isQuoted && item === 'NULL' ? null : item);
+      [item, isQuoted] = ['', false];
+    }
+  }
+  if (inQuotes) throw refuse();
+  return items;
+}

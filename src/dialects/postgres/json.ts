@@ -1,0 +1,81 @@
+import { ConversionError, problemOf } from '../../core/conversion-error.js';
+import type { JsonValue } from '../../core/documents/json-value.js';
+import { under } from '../../core/documents/path.js';
+import { parseJsonText } from '../../core/formats/json-text.js';
+import { formatNumeral, parseNumeral } from '../../core/formats/numeral.js';
+import type { ColumnType, TypeHandler } from '../dialect.js';
+import { quoteText } from '../quoting.js';
+import { fragment, type SqlFragment } from '../sql-fragment.js';
+import { checkNoNul } from './text.js';
+
+// No jsonb value has this key, so it can stand for a failure, also in a result cache.
+const UNREADABLE = '\0unreadable';
+
+/** Drivers parse `json` and `jsonb` themselves. Parsing again would turn the JSON string "123" into a number. */
+export function jsonHandler(columnType: ColumnType): TypeHandler<JsonValue> {
+  return {
+    columnType,
+    queryable: columnType.name === 'jsonb' ? 'equality' : 'none',
+    toDriver: spellJson,
+    fromDriver(raw) {
+      const problem = (raw as { [UNREADABLE]?: unknown })[UNREADABLE];
+      if (typeof problem === 'string') throw new ConversionError('PRECISION_LOSS', problem);
+      return raw;
+    },
+    operand: asJsonb,
+    literal: (stored) => quoteText(printAsJsonb(stored)),
+  };
+}
+
+/** Told that a parameter is jsonb, some drivers encode its text once more. */
+export function asJsonb(text: SqlFragment): SqlFragment {
+  return fragment`CAST(CAST(${text} AS TEXT) AS JSONB)`;
+}
+
+/** Parses as a driver would, but a number that would be rounded fails the value's converter, and not the whole query. */
+export function parseJsonColumn(text: string): unknown {
+  try {
+    return parseJsonText(text);
+  } catch (error) {
+    return { [UNREADABLE]: problemOf(error as ConversionError) };
+  }
+}
+
+export function spellJson(value: JsonValue): string {
+  const text = JSON.stringify(value);
+  if (text.includes('\\u0000')) checkStrings(value);
+  return text;
+}
+
+function checkStrings(value: JsonValue): void {
+  if (typeof value === 'string') checkNoNul(value);
+  if (typeof value !== 'object' || value === null) return;
+  for (const [key, child] of Object.entries(value)) {
+    try {
+      checkNoNul(key);
+      checkStrings(child);
+    } catch (error) {
+      throw under(error, Array.isArray(value) ? Number(key) : key);
+    }
+  }
+}
+
+/** As the catalogue prints a default, so that comparing schemas finds no change. */
+function printAsJsonb(value: JsonValue): string {
+  if (typeof value === 'number') {
+    const numeral = parseNumeral(String(value));
+    return formatNumeral(numeral, Math.max(0, -numeral.exponent));
+  }
+  if (typeof value !== 'object' || value === null) return spellJson(value);
+  if (Array.isArray(value)) return `[${value.map(printAsJsonb).join(', ')}]`;
+  const entries = Object.entries(value).sort(([a], [b]) => compareKeys(a, b));
+  return `{${entries.map(([key, child]) => `${spellJson(key)}: ${printAsJsonb(child)}`).join(', ')}}`;
+}
+
+/** jsonb orders keys by their length in UTF-8, then by their bytes. */
+function compareKeys(first: string, second: string): number {
+  const encoder = new TextEncoder();
+  const [a, b] = [encoder.encode(first), encoder.encode(second)];
+  const at = a.findIndex((byte, index) => byte !== b[index]);
+  return a.length - b.length || (a[at] ?? 0) - (b[at] ?? 0);
+}

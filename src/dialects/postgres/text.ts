@@ -1,0 +1,42 @@
+import { checkLength } from '../../core/formats/unicode.js';
+import { refusal } from '../../core/refusals.js';
+import type { ColumnType, TypeHandler } from '../dialect.js';
+import { quoteText } from '../quoting.js';
+
+/** Every Postgres driver sends text as it is, and the server parses it as the column's type. */
+export function sentAsText<Stored>(
+  columnType: ColumnType,
+  spell: (stored: Stored) => string = String,
+): TypeHandler<Stored> {
+  return { columnType, queryable: 'order', toDriver: spell, literal: (stored) => quoteText(spell(stored)) };
+}
+
+export function textHandler(columnType: ColumnType): TypeHandler<string> {
+  const check = (text: string): string => checkLength(checkNoNul(text), columnType.length);
+  if (columnType.name !== 'character') return sentAsText(columnType, check);
+  // char(n) pads with spaces, so a space of our own could not be told from the padding.
+  const checkUnpadded = (text: string): string => {
+    if (!text.endsWith(' ')) return check(text);
+    throw refusal('PRECISION_LOSS', text, 'no trailing space in a char(n) column', 'Trim it, or use varchar.');
+  };
+  return {
+    ...sentAsText(columnType, checkUnpadded),
+    fromDriver: (raw) => (typeof raw === 'string' ? unpad(raw) : raw),
+  };
+}
+
+export function checkNoNul(text: string): string {
+  if (!text.includes('\0')) return text;
+  throw refusal(
+    'INVALID_CHARACTER',
+    text,
+    'no NUL character, which Postgres cannot store',
+    'Remove it, or use bytes().',
+  );
+}
+
+function unpad(text: string): string {
+  let end = text.length;
+  while (text[end - 1] === ' ') end--;
+  return text.slice(0, end);
+}
