@@ -28,10 +28,13 @@ export interface ErrorLocation {
   readonly table?: string | undefined;
   readonly column?: string | undefined;
   readonly path?: string | undefined;
+  /** The path, key by key. */
+  readonly segments?: readonly (string | number)[] | undefined;
 }
 
 // Holds the message without its location. Being registered, it also marks the other module format's errors.
 const PROBLEM = Symbol.for('orm-converters.problem');
+const SEGMENTS = Symbol.for('orm-converters.segments');
 
 /**
  * Every failure to convert.
@@ -57,7 +60,7 @@ export class ConversionError extends Error {
     this.path = details.path;
     this.table = details.table;
     this.column = details.column;
-    Object.defineProperty(this, PROBLEM, { value: problem });
+    Object.defineProperties(this, { [PROBLEM]: { value: problem }, [SEGMENTS]: { value: details.segments ?? [] } });
   }
 
   static override [Symbol.hasInstance](value: unknown): boolean {
@@ -77,9 +80,20 @@ export function problemOf(error: ConversionError): string {
   return Reflect.get(error, PROBLEM) as string;
 }
 
+export function segmentsOf(error: ConversionError): readonly (string | number)[] {
+  return Reflect.get(error, SEGMENTS) as readonly (string | number)[];
+}
+
 /** The same failure with more known about where it happened. Other errors pass through. */
 export function relocated(error: unknown, location: ErrorLocation): unknown {
   if (!(error instanceof ConversionError)) return error;
   const { code, table, column, path, cause } = error;
-  return new ConversionError(code, problemOf(error), { table, column, path, cause, ...location });
+  return new ConversionError(code, problemOf(error), {
+    table,
+    column,
+    path,
+    segments: segmentsOf(error),
+    cause,
+    ...location,
+  });
 }

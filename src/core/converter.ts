@@ -88,6 +88,9 @@ export type ModelOf<C> = C extends { decode(stored: never): infer Model } ? Mode
  */
 export type StoredOf<C> = C extends { encode(model: never): infer Stored } ? Stored : never;
 
+/** Keeps `T` from being inferred here. The built-in `NoInfer` rejects object literals for a union such as JSON. */
+export type Given<T> = [T][T extends unknown ? 0 : never];
+
 export type AnyConverter = Converter<unknown>;
 
 /** The more restrictive of the given levels. */

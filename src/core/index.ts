@@ -13,15 +13,32 @@ export { timestamp } from './base/timestamp.js';
 export { uuid } from './base/uuid.js';
 
 export { converter, type Mapping } from './compose/mapped.js';
+export { branded } from './compose/branded.js';
+export { normalized } from './compose/normalized.js';
+export { nullAs } from './compose/null-as.js';
 export { valueObject } from './compose/value-object.js';
+export { withFallback } from './compose/with-fallback.js';
+export { withLegacy } from './compose/with-legacy.js';
 
 export { enumAsInt } from './enums/enum-as-int.js';
 export { enumAsString } from './enums/enum-as-string.js';
+export { flagsAsInt, flagsAsString } from './enums/flags.js';
 export { UnknownEnumValue } from './enums/unknown-enum-value.js';
 
 export { nullable, optional } from './documents/absent.js';
 export { array } from './documents/array.js';
-export { json } from './documents/json.js';
-export type { JsonValue } from './documents/json-value.js';
+export { json, type Json } from './documents/json.js';
 export { object } from './documents/object.js';
 export type { StandardSchema } from './documents/standard-schema.js';
+export { delimited } from './documents/delimited.js';
+export { fromJson, schemaOf, toJson } from './documents/http.js';
+export { record } from './documents/record.js';
+export { set } from './documents/set.js';
+export { union } from './documents/union.js';
+
+export { bigintAsBytes, bytesAsBase64, uuidAsBytes } from './existing/binary.js';
+export { boolAsInt, boolAsString } from './existing/booleans.js';
+export { dateAsEpoch, dateAsString, dateAsTicks } from './existing/dates.js';
+export { decimalAsInt, numberAsString } from './existing/numbers.js';
+export { temporal } from './existing/temporal.js';
+export { url } from './existing/url.js';

@@ -1,4 +1,5 @@
 import type { AnyConverter, Converter, Storage } from './converter.js';
+import type { JsonValue } from './documents/json-value.js';
 import { refusal } from './refusals.js';
 
 export type Reader<Model> = (raw: unknown) => Model;
@@ -9,6 +10,8 @@ export type Reader<Model> = (raw: unknown) => Model;
  */
 export interface Source {
   readonly origin: 'column' | 'document' | 'request';
+  /** An unreadable value is to be reported, so no fallback applies. */
+  readonly isStrict?: boolean | undefined;
   /** Turns a raw value, never null, into what `decode` takes. */
   unwrapper?(storage: Storage): Reader<unknown> | undefined;
 }
@@ -28,6 +31,10 @@ export interface Traits<Model, Stored> {
   /** The converters of an object's fields, and of a list's items. */
   readonly fields?: ReadonlyMap<string, AnyConverter> | undefined;
   readonly items?: AnyConverter | undefined;
+  /** The current and the older formats of `withLegacy`. */
+  readonly formats?: readonly AnyConverter[] | undefined;
+  /** JSON that is the same for equal models, where the stored form is not. */
+  readonly identity?: ((model: Model) => JsonValue) | undefined;
   /** The model is the stored number itself, so the database can do arithmetic on it. */
   readonly isPlainNumber?: boolean | undefined;
   readonly allowsNull?: boolean | undefined;

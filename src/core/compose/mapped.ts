@@ -1,4 +1,4 @@
-import type { Converter, Queryable } from '../converter.js';
+import type { Converter, Queryable, Given } from '../converter.js';
 import { define, type Definition } from '../define.js';
 import { checkChoiceOption, invalidDefinition, wrongType } from '../refusals.js';
 import { traitsOf, type Traits } from '../traits.js';
@@ -32,7 +32,7 @@ export interface Mapping<Model, Inner> {
  */
 export function converter<Model, Inner, Stored>(
   inner: Converter<Inner, Stored>,
-  mapping: Mapping<Model, NoInfer<Inner>>,
+  mapping: Mapping<Model, Given<Inner>>,
 ): Converter<Model, Stored> {
   return define(mapped(inner, mapping, present));
 }

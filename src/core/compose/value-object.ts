@@ -1,4 +1,4 @@
-import type { Converter } from '../converter.js';
+import type { Converter, Given } from '../converter.js';
 import { define } from '../define.js';
 import { refusal, wrongType } from '../refusals.js';
 import type { ClassOf } from '../traits.js';
@@ -16,7 +16,7 @@ import { mapped, type Mapping } from './mapped.js';
 export function valueObject<Model, Inner, Stored>(
   modelClass: ClassOf<Model>,
   inner: Converter<Inner, Stored>,
-  mapping: Mapping<NoInfer<Model>, NoInfer<Inner>>,
+  mapping: Mapping<Given<Model>, Given<Inner>>,
 ): Converter<Model, Stored> {
   return define({ ...mapped(inner, mapping, instanceCheck(modelClass)), modelClass });
 }

@@ -21,6 +21,8 @@ export const DOCUMENT: Source = {
   unwrapper: ({ kind }) => (kind === 'bytes' ? fromBase64 : undefined),
 };
 
+const STRICT_DOCUMENT: Source = { ...DOCUMENT, isStrict: true };
+
 const NON_STRING_TYPES: Partial<Record<StorageKind, string>> = {
   int: 'number',
   safeInt: 'number',
@@ -31,6 +33,7 @@ const NON_STRING_TYPES: Partial<Record<StorageKind, string>> = {
 /** Values sent by a client. Unlike an old row, a client can be told to send the right JSON type. */
 export const REQUEST: Source = {
   origin: 'request',
+  isStrict: true,
   unwrapper({ kind }) {
     if (kind === 'json') return undefined;
     if (kind === 'bytes') return fromBase64;
@@ -44,5 +47,6 @@ export const REQUEST: Source = {
 
 /** The source of the values inside a container that came from `source`. */
 export function inside(source: Source): Source {
-  return source.origin === 'request' ? REQUEST : DOCUMENT;
+  if (source.origin === 'request') return REQUEST;
+  return source.isStrict ? STRICT_DOCUMENT : DOCUMENT;
 }

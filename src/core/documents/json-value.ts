@@ -5,12 +5,6 @@ import { checkText } from '../formats/unicode.js';
 import { refusal } from '../refusals.js';
 import { under, type PathSegment } from './path.js';
 
-/**
- * A value that JSON holds exactly.
- *
- * @example
- * const settings: JsonValue = { theme: 'dark', columns: [1, 2] };
- */
 export type JsonValue = null | boolean | number | string | JsonValue[] | { [key: string]: JsonValue };
 
 export type JsonObject = Record<string, JsonValue>;

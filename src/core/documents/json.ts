@@ -1,7 +1,7 @@
 import { getOwn, isPlainObject, setOwn } from '../built-in-objects.js';
 import { guarded } from '../compose/callback.js';
 import { ConversionError } from '../conversion-error.js';
-import type { Converter } from '../converter.js';
+import type { Converter, Given } from '../converter.js';
 import { scalar } from '../define.js';
 import { preview, shorten } from '../preview.js';
 import { refusal, wrongType } from '../refusals.js';
@@ -10,15 +10,23 @@ import { under } from './path.js';
 import type { SchemaResult, StandardSchema } from './standard-schema.js';
 
 /**
+ * Any JSON. Its insides are `unknown`, because a recursive type overflows TypeORM's types for filters and updates.
+ *
+ * @example
+ * const settings: Json = { theme: 'dark', columns: [1, 2] };
+ */
+export type Json = null | boolean | number | string | unknown[] | { [key: string]: unknown };
+
+/**
  * Plain JSON. What JSON cannot hold, such as a `Date` or a `Map`, is refused. A `schema` checks each write and read;
  * it may fill in defaults, but the keys that it strips are kept.
  *
  * @example
  * const settings = c.json({ schema: z.object({ theme: z.enum(['light', 'dark']) }) });
  */
-export function json<T = JsonValue>(options?: {
+export function json<T = Json>(options?: {
   readonly schema?: StandardSchema<unknown, T>;
-}): Converter<NoInfer<T>, JsonValue>;
+}): Converter<Given<T>, JsonValue>;
 export function json({ schema }: { readonly schema?: StandardSchema } = {}): Converter<unknown, JsonValue> {
   const validate = schema === undefined ? undefined : validator(schema);
   const check = (value: unknown): JsonValue => {

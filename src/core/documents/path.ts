@@ -1,4 +1,4 @@
-import { ConversionError, relocated } from '../conversion-error.js';
+import { ConversionError, relocated, segmentsOf } from '../conversion-error.js';
 
 export type PathSegment = string | number;
 
@@ -17,8 +17,8 @@ export function formatPath(segments: readonly PathSegment[]): string {
 /** The same failure, seen from further out in the document. */
 export function under(error: unknown, ...segments: readonly PathSegment[]): unknown {
   if (!(error instanceof ConversionError) || segments.length === 0) return error;
-  const rest = error.path === undefined || error.path.startsWith('[') ? (error.path ?? '') : `.${error.path}`;
-  return relocated(error, { path: formatPath(segments) + rest });
+  const whole = [...segments, ...segmentsOf(error)];
+  return relocated(error, { path: formatPath(whole), segments: whole });
 }
 
 /** Maps items, holes included, and gives a failure its index. */

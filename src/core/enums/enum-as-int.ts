@@ -1,5 +1,5 @@
 import { int, safeInt } from '../base/integers.js';
-import type { Converter, EnumConverter } from '../converter.js';
+import type { Converter, EnumConverter, Given } from '../converter.js';
 import { refusal } from '../refusals.js';
 import { enumTable, type EnumModel, type UnknownPolicy } from './enum-table.js';
 import { byMemberName, membersOf, type EnumLike, type MemberNameOf, type MemberOf } from './members.js';
@@ -20,7 +20,7 @@ interface EnumAsIntOptions<Name extends string, Policy> {
 export function enumAsInt<const E extends EnumLike, Policy extends UnknownPolicy = 'throw'>(
   source: E,
   options?: EnumAsIntOptions<MemberNameOf<E>, Policy>,
-): EnumConverter<EnumModel<MemberOf<E>, number, NoInfer<Policy>>, number, MemberOf<E>>;
+): EnumConverter<EnumModel<MemberOf<E>, number, Given<Policy>>, number, MemberOf<E>>;
 export function enumAsInt(source: EnumLike, options: EnumAsIntOptions<string, UnknownPolicy> = {}): unknown {
   const declared = membersOf(source);
   const numbers = byMemberName('numbers', options.numbers, declared);

@@ -1,5 +1,5 @@
 import { textStorage } from '../base/text.js';
-import type { EnumConverter } from '../converter.js';
+import type { EnumConverter, Given } from '../converter.js';
 import { checkLength, checkText } from '../formats/unicode.js';
 import { refusal } from '../refusals.js';
 import { enumTable, type EnumModel, type SpelledMember, type UnknownPolicy } from './enum-table.js';
@@ -31,7 +31,7 @@ interface EnumAsStringOptions<Name extends string, Policy> {
 export function enumAsString<const E extends EnumLike, Policy extends UnknownPolicy = 'throw'>(
   source: E,
   options?: EnumAsStringOptions<MemberNameOf<E>, Policy>,
-): EnumConverter<EnumModel<MemberOf<E>, string, NoInfer<Policy>>, string, MemberOf<E>>;
+): EnumConverter<EnumModel<MemberOf<E>, string, Given<Policy>>, string, MemberOf<E>>;
 export function enumAsString(source: EnumLike, options: EnumAsStringOptions<string, UnknownPolicy> = {}): unknown {
   const { strict, unknown, maxLength } = options;
   const storage = textStorage(maxLength);

@@ -47,7 +47,7 @@ export function exactNumber(text: string): number {
   };
   // The second form is how C prints a double: 0.10000000000000001 for 0.1.
   const fits =
-    Number.isFinite(value) && (spells(String(value)) || (wholeDigits(numeral) < 16 && spells(value.toPrecision(17))));
+    Number.isFinite(value) && (spells(String(value)) || (/[.eE]/.test(text) && spells(value.toPrecision(17))));
   if (fits) return value;
   throw refusal(
     'PRECISION_LOSS',

@@ -1,0 +1,36 @@
+import type { Converter, EnumConverter, Given } from '../converter.js';
+import { define, definitionOf } from '../define.js';
+import { invalidDefinition } from '../refusals.js';
+import { guarded } from './callback.js';
+
+/**
+ * Reads SQL NULL, or a null or missing field, as a fresh value. Saving that value stores it like any other.
+ *
+ * @example
+ * const tags = c.nullAs(c.array(c.text()), () => []);
+ */
+export function nullAs<Model, Stored, Member>(
+  inner: EnumConverter<Model, Stored, Member>,
+  value: () => Given<Model>,
+): EnumConverter<Model, Stored, Member>;
+export function nullAs<Model, Stored>(
+  inner: Converter<Model, Stored>,
+  value: () => Given<Model>,
+): Converter<Model, Stored>;
+export function nullAs<Model, Stored>(inner: Converter<Model, Stored>, value: () => Model): Converter<Model, Stored> {
+  const definition = definitionOf(inner);
+  if (definition.allowsNull || definition.allowsUndefined) {
+    throw invalidDefinition(
+      'nullAs() would read an absent value back as another. Remove the nullable() or optional().',
+    );
+  }
+  const fresh = guarded<void, Model>('the value of nullAs', value);
+  return define({
+    ...definition,
+    readsNull: true,
+    reader(source) {
+      const read = definition.reader(source);
+      return (raw) => (raw == null ? fresh() : read(raw));
+    },
+  });
+}

@@ -1,0 +1,51 @@
+import { ConversionError } from '../conversion-error.js';
+import type { Converter, EnumConverter, Given } from '../converter.js';
+import { define, definitionOf } from '../define.js';
+import { guarded } from './callback.js';
+
+type Fallback<Model> = (error: ConversionError, stored: unknown) => Model;
+
+/**
+ * Reads an unreadable value as the result of `fallback`, so that one bad row does not fail a query. Writes and
+ * `fromJson` stay strict.
+ *
+ * @example
+ * const retries = c.withFallback(c.int(), (error) => (console.warn(error.message), 0));
+ * retries.decode(1.5); // 0
+ */
+export function withFallback<Model, Stored, Member>(
+  inner: EnumConverter<Model, Stored, Member>,
+  fallback: Fallback<Given<Model>>,
+): EnumConverter<Model, Stored, Member>;
+export function withFallback<Model, Stored>(
+  inner: Converter<Model, Stored>,
+  fallback: Fallback<Given<Model>>,
+): Converter<Model, Stored>;
+export function withFallback<Model, Stored>(
+  inner: Converter<Model, Stored>,
+  fallback: Fallback<Model>,
+): Converter<Model, Stored> {
+  const definition = definitionOf(inner);
+  const recover = guarded('the fallback', fallback);
+  return define({
+    ...definition,
+    guesses: () => true,
+    reader(source) {
+      const read = definition.reader(source);
+      if (source.isStrict) return read;
+      return (raw) => {
+        try {
+          return read(raw);
+        } catch (error) {
+          if (!isUnreadable(error)) throw error;
+          return recover(error, raw);
+        }
+      };
+    },
+  });
+}
+
+/** A fault of the stored value, as opposed to one of the set-up, which would hide every row behind a fallback. */
+export function isUnreadable(error: unknown): error is ConversionError {
+  return error instanceof ConversionError && error.code !== 'SETUP_REQUIRED' && error.code !== 'INVALID_DEFINITION';
+}

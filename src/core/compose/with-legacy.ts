@@ -1,0 +1,90 @@
+import { leastQueryable, type Converter, type EnumConverter, type StorageKind, type Given } from '../converter.js';
+import { define, definitionOf, type Definition } from '../define.js';
+import { isUnreadable } from './with-fallback.js';
+
+// An older format of one of these kinds is found in a text column as its plain text.
+const SPELLED_AS_TEXT: readonly StorageKind[] = ['int', 'safeInt', 'int64', 'uuid', 'date', 'time'];
+
+/**
+ * Writes with `current`, and also reads what the `older` converters wrote. The first that can read a value decides,
+ * so the formats must not give one stored value two meanings.
+ *
+ * @example
+ * const sentAt = c.withLegacy(c.dateAsString(), c.dateAsEpoch({ unit: 's' }));
+ * sentAt.encode(sentAt.decode('86400')); // '1970-01-02T00:00:00.000Z'
+ */
+export function withLegacy<Model, Stored, Member>(
+  current: EnumConverter<Model, Stored, Member>,
+  ...older: readonly Converter<Given<Model>>[]
+): EnumConverter<Model, Stored, Member>;
+export function withLegacy<Model, Stored>(
+  current: Converter<Model, Stored>,
+  ...older: readonly Converter<Given<Model>>[]
+): Converter<Model, Stored>;
+export function withLegacy<Model>(current: Converter<Model>, ...older: readonly Converter<Model>[]): Converter<Model> {
+  const definition = definitionOf(current);
+  if (older.length === 0) return current;
+  const olderFormats = older.map(definitionOf);
+  const formats = [definition, ...olderFormats];
+  const { kind } = current.storage;
+  const canMatch = older.every(
+    ({ storage }) => storage.kind === kind || (kind === 'text' && SPELLED_AS_TEXT.includes(storage.kind)),
+  );
+
+  const converter = define<Model, unknown>({
+    ...definition,
+    queryable: canMatch ? leastQueryable('equality', ...formats.map(({ queryable }) => queryable)) : 'none',
+    // A filter or a sum that looks at the current shape would miss the older rows.
+    fields: undefined,
+    items: undefined,
+    isPlainNumber: false,
+    formats: [current, ...older],
+    guesses: (raw) => formats.every(({ guesses }) => guesses?.(raw)),
+    reader(source) {
+      const readers = formats.map(({ reader, guesses }) => ({ read: reader(source), guesses }));
+      return (raw) => {
+        const failures: unknown[] = [];
+        // A declared spelling of any format goes before another format's tolerance.
+        for (const isGuess of [false, true]) {
+          for (const [index, { read, guesses }] of readers.entries()) {
+            if ((guesses?.(raw) ?? false) !== isGuess) continue;
+            try {
+              return read(raw);
+            } catch (error) {
+              if (!isUnreadable(error)) throw error;
+              failures[index] = error;
+            }
+          }
+        }
+        throw failures[0];
+      };
+    },
+    otherSpellings(model): unknown[] {
+      const stored = olderFormats.flatMap((format) => spellingsIn(format, model, kind));
+      // An old spelling that now means something else would match the wrong rows.
+      const meansModel = (spelling: unknown): boolean =>
+        unlessRefused(() => current.equals(converter.decode(spelling), model), false);
+      const written = current.encode(model);
+      const all = [...(definition.otherSpellings?.(model) ?? []), ...stored.filter(meansModel)];
+      return [...new Set(all)].filter((spelling) => spelling !== written);
+    },
+    maxOtherSpellings: () => formats.reduce((sum, format) => sum + 1 + (format.maxOtherSpellings?.() ?? 0), -1),
+  });
+  return converter;
+}
+
+function spellingsIn<Model>(format: Definition<Model, unknown>, model: Model, columnKind: StorageKind): unknown[] {
+  // A model that the older format cannot hold is in none of its rows.
+  const stored = unlessRefused(() => [format.encode(model), ...(format.otherSpellings?.(model) ?? [])], []);
+  if (format.storage.kind === columnKind) return stored;
+  return columnKind === 'text' && SPELLED_AS_TEXT.includes(format.storage.kind) ? stored.map(String) : [];
+}
+
+function unlessRefused<Result>(work: () => Result, otherwise: Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    if (isUnreadable(error)) return otherwise;
+    throw error;
+  }
+}

@@ -1,0 +1,60 @@
+import type { Converter } from '../converter.js';
+import { define } from '../define.js';
+import { checkText } from '../formats/unicode.js';
+import { preview } from '../preview.js';
+import { invalidDefinition, refusal } from '../refusals.js';
+import { traitsOf, unwrapping } from '../traits.js';
+import { listComparer } from './array.js';
+import { checkArray, wholeValueQueryable } from './container.js';
+import { DOCUMENT, jsonWriter } from './json-spelling.js';
+import { mapItems } from './path.js';
+
+/**
+ * A list of scalars as one text. Reading drops spaces around items and empty entries, so an item that is empty, has
+ * outer spaces or holds the separator is refused on write.
+ *
+ * @example
+ * const tags = c.delimited(c.text(), { separator: ';' });
+ * tags.decode('a; b;'); // ['a', 'b']
+ */
+export function delimited<Item>(
+  inner: Converter<Item>,
+  options: { readonly separator: string },
+): Converter<Item[], string> {
+  const { reader, allowsNull, allowsUndefined } = traitsOf(inner);
+  const separator = (options as typeof options | undefined)?.separator;
+  if (typeof separator !== 'string' || separator === '') {
+    throw refusal('INVALID_DEFINITION', separator, 'a separator', "Pass one, such as { separator: ';' }.");
+  }
+  if (inner.storage.kind === 'json' || allowsNull || allowsUndefined) {
+    throw invalidDefinition('delimited() holds only scalars that are always present. Use array() for other items.');
+  }
+  // With ', ' as the separator, 'a,b' is still two items.
+  const mark = checkText(separator).trim() || separator;
+  const write = jsonWriter(inner) as (item: Item) => string | number | boolean;
+  const spell = (item: Item): string => {
+    const text = String(write(item));
+    // Under '::', the item 'a:' would run into the separator.
+    const isReadBack = text !== '' && text === text.trim() && (text + mark).indexOf(mark) === text.length;
+    if (isReadBack) return text;
+    const expected = `an item that is not empty, has no outer spaces and does not hold ${preview(mark)}`;
+    throw refusal('INVALID_CHARACTER', text, expected, 'Change the item or the separator, or use array().');
+  };
+  const storage = { kind: 'text' } as const;
+
+  return define<Item[], string>({
+    storage,
+    queryable: wholeValueQueryable([inner]),
+    items: inner,
+    encode: (items) => mapItems(checkArray(items), spell).join(separator),
+    reader(source) {
+      const read = reader({ ...DOCUMENT, isStrict: source.isStrict });
+      const split = (stored: unknown): string[] =>
+        checkText(stored)
+          .split(mark)
+          .flatMap((part) => part.trim() || []);
+      return unwrapping(storage, (stored) => mapItems(split(stored), read))(source);
+    },
+    ...listComparer(inner),
+  });
+}

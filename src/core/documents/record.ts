@@ -1,0 +1,47 @@
+import { isPlainObject, setOwn } from '../built-in-objects.js';
+import type { Converter } from '../converter.js';
+import { checkText } from '../formats/unicode.js';
+import { wrongType } from '../refusals.js';
+import { traitsOf } from '../traits.js';
+import { container, type Entries } from './container.js';
+import { jsonWriter } from './json-spelling.js';
+import { sameEntries, type JsonObject } from './json-value.js';
+import { under } from './path.js';
+
+/**
+ * A JSON object with any keys and one converter for all values.
+ *
+ * @example
+ * c.record(c.decimal({ precision: 8, scale: 4 })).encode({ EUR: '0.92' }); // { EUR: '0.9200' }
+ */
+export function record<Value>(inner: Converter<Value>): Converter<Record<string, Value>, JsonObject>;
+export function record(inner: Converter<unknown>): Converter<Entries, Entries> {
+  const { reader } = traitsOf(inner);
+  return container<Entries, Entries>({
+    children: [inner],
+    encode: mapValues(jsonWriter(inner)),
+    reader: (source) => mapValues(reader(source)),
+    equals: (a, b) => sameEntries(checkRecord(a), checkRecord(b), (x, y) => inner.equals(x, y)),
+    snapshot: mapValues((value) => inner.snapshot(value)),
+  });
+}
+
+function mapValues(map: (value: unknown) => unknown): (value: unknown) => Entries {
+  return (value) => {
+    const result: Entries = {};
+    for (const [key, entry] of Object.entries(checkRecord(value))) {
+      try {
+        const mapped = map(entry);
+        if (mapped !== undefined) setOwn(result, checkText(key), mapped);
+      } catch (error) {
+        throw under(error, key);
+      }
+    }
+    return result;
+  };
+}
+
+function checkRecord(value: unknown): Entries {
+  if (!isPlainObject(value)) throw wrongType(value, 'a plain object');
+  return value;
+}

@@ -1,0 +1,70 @@
+import { tagOf } from '../built-in-objects.js';
+import type { Converter } from '../converter.js';
+import { wrongType } from '../refusals.js';
+import { traitsOf } from '../traits.js';
+import { itemWriter } from './array.js';
+import { checkArray, container } from './container.js';
+import { canonicalJson, type JsonValue } from './json-value.js';
+import { mapItems } from './path.js';
+
+interface Entry<Item> {
+  readonly item: Item;
+  readonly json: JsonValue;
+  readonly key: string;
+}
+
+/**
+ * A `Set`, stored as a sorted JSON array. Items that are stored alike count as one.
+ *
+ * @example
+ * c.set(c.text()).encode(new Set(['red', 'blue'])); // ['blue', 'red']
+ */
+export function set<Item>(inner: Converter<Item>): Converter<Set<Item>, JsonValue[]> {
+  const { reader, identity } = traitsOf(inner);
+  const write = itemWriter(inner);
+  const byKey = (items: readonly Item[]): Map<string, Entry<Item>> => {
+    const entries = mapItems(items, (item) => {
+      const json = write(item);
+      return { item, json, key: canonicalJson(identity && item != null ? identity(item) : json) };
+    });
+    return new Map(entries.map((entry) => [entry.key, entry]));
+  };
+
+  return container<Set<Item>, JsonValue[]>({
+    children: [inner],
+    items: inner,
+    encode: (items) => [...byKey(itemsOf(items)).values()].sort(inStoredOrder).map(({ json }) => json),
+    reader(source) {
+      const read = reader(source);
+      return (stored) => {
+        const items = mapItems(checkArray(stored), read);
+        const hasObjects = items.some((item) => typeof item === 'object');
+        return new Set(hasObjects ? Array.from(byKey(items).values(), ({ item }) => item) : items);
+      };
+    },
+    equals(a, b) {
+      const [first, second] = [byKey(itemsOf(a)), byKey(itemsOf(b))];
+      return covers(first, second, inner) && covers(second, first, inner);
+    },
+    snapshot: (items) => new Set(mapItems(itemsOf(items), (item) => inner.snapshot(item))),
+  });
+}
+
+function itemsOf<Item>(value: Set<Item>): Item[] {
+  if (tagOf(value) !== 'Set') throw wrongType(value, 'a Set');
+  return [...value];
+}
+
+/** Matching by key takes linear time. Only an `equals` that is looser than the stored form needs the search. */
+function covers<Item>(all: Map<string, Entry<Item>>, some: Map<string, Entry<Item>>, inner: Converter<Item>): boolean {
+  for (const { key, item } of some.values()) {
+    if (!all.has(key) && !Array.from(all.values()).some((other) => inner.equals(other.item, item))) return false;
+  }
+  return true;
+}
+
+/** This decides stored values, so it can never change: numbers by size, then the rest by their JSON text. */
+function inStoredOrder(a: Entry<unknown>, b: Entry<unknown>): number {
+  if (typeof a.json === 'number') return typeof b.json === 'number' ? a.json - b.json : -1;
+  return typeof b.json === 'number' || a.key > b.key ? 1 : -1;
+}

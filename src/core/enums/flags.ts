@@ -1,0 +1,112 @@
+import type { Converter } from '../converter.js';
+import { scalar } from '../define.js';
+import { preview } from '../preview.js';
+import { refusal, wrongType } from '../refusals.js';
+import { integerFor } from './enum-as-int.js';
+import { looseLookup } from './loose-lookup.js';
+import { membersOf, type EnumLike, type MemberOf } from './members.js';
+
+/** A combination of an `enum`'s members has the enum's type; one of number literals is just a number. */
+type FlagsOf<E> = number extends MemberOf<E> ? MemberOf<E> : number;
+
+interface Flag {
+  readonly name: string;
+  /** A bigint, because JavaScript's bit operators stop at 32 bits. */
+  readonly bits: bigint;
+}
+
+/**
+ * Stores combined flags as their bit mask. A bit of no member is refused.
+ *
+ * @example
+ * enum Access { None = 0, Read = 1, Write = 2 }
+ * c.flagsAsInt(Access).encode(Access.Read | Access.Write); // 3
+ */
+export function flagsAsInt<const E extends EnumLike>(source: E): Converter<FlagsOf<E>, number>;
+export function flagsAsInt(source: EnumLike): Converter<number, number> {
+  const flags = flagsOf(source);
+  const base = integerFor(flags.map(({ bits }) => Number(bits)));
+  const all = flags.reduce((mask, { bits }) => mask | bits, 0n);
+  const check = (mask: number): number => {
+    if ((BigInt(mask) & ~all) !== 0n) throw strayBits(mask);
+    return mask;
+  };
+  return scalar<number, number>({
+    storage: base.storage,
+    queryable: 'order',
+    encode: (model) => check(base.encode(model)),
+    decode: (stored) => check(base.decode(stored as number)),
+  });
+}
+
+/**
+ * Stores combined flags by name, as .NET writes them. Reading takes any order, letter case and spacing.
+ *
+ * @example
+ * enum Access { None = 0, Read = 1, Write = 2 }
+ * c.flagsAsString(Access).encode(Access.Read | Access.Write); // 'Read, Write'
+ */
+export function flagsAsString<const E extends EnumLike>(source: E): Converter<FlagsOf<E>, string>;
+export function flagsAsString(source: EnumLike): Converter<number, string> {
+  const flags = flagsOf(source);
+  const mask = flagsAsInt(source);
+  for (const { name } of flags) {
+    if (/,|^\s|\s$|^[+-]?\d*$/.test(name)) {
+      throw refusal('INVALID_DEFINITION', name, 'a name that a list can hold', 'Rename the flag, or use flagsAsInt().');
+    }
+  }
+  const byName = looseLookup(flags.map(({ name, bits }) => [name, bits] as const));
+  const largestFirst = [...flags].sort((a, b) => Number(BigInt.asUintN(64, b.bits) - BigInt.asUintN(64, a.bits)));
+
+  const readFlag = (text: string): bigint => {
+    if (text.trim() === '') return 0n;
+    const bits = /^\s*-?\d+(?:\.0)?\s*$/.test(text) ? BigInt(mask.decode(text as never)) : byName(text);
+    if (bits !== undefined) return bits;
+    const expected = `flags such as ${preview(flags.at(-1)?.name)}, separated by commas`;
+    throw refusal('UNKNOWN_MEMBER', text, expected, 'Add the flag to the enum, or repair the row.');
+  };
+  const encode = (model: number): string => spell(BigInt(mask.encode(model)), largestFirst);
+
+  return scalar<number, string>({
+    storage: { kind: 'text' },
+    queryable: 'equality',
+    encode,
+    decode(stored) {
+      const text = typeof stored === 'number' || typeof stored === 'bigint' ? String(stored) : stored;
+      if (typeof text !== 'string') throw wrongType(stored, 'flags as text');
+      const model = Number(text.split(',').reduce((bits, part) => bits | readFlag(part), 0n));
+      if (/\d/.test(text)) encode(model); // a number may be part of a member, which has no name
+      return model;
+    },
+    guesses: (raw) =>
+      typeof raw !== 'string' || !raw.split(', ').every((part) => flags.some(({ name }) => name === part)),
+  });
+}
+
+/** .NET takes the largest members that fit, and lists them from the smallest. */
+function spell(mask: bigint, largestFirst: readonly Flag[]): string {
+  if (mask === 0n) return largestFirst.find(({ bits }) => bits === 0n)?.name ?? '0';
+  const names: string[] = [];
+  let left = mask;
+  // The second pass, for members that overlap, is where .NET gives up and writes the number.
+  for (const mayOverlap of [false, true]) {
+    for (const { name, bits } of largestFirst) {
+      if ((bits & left) === 0n || (bits & ~(mayOverlap ? mask : left)) !== 0n) continue;
+      names.unshift(name);
+      left &= ~bits;
+    }
+  }
+  if (left !== 0n) throw strayBits(Number(mask));
+  return names.join(', ');
+}
+
+function flagsOf(source: EnumLike): Flag[] {
+  return membersOf(source).map(({ name, value }) => {
+    if (Number.isSafeInteger(value)) return { name, bits: BigInt(value) };
+    throw refusal('INVALID_DEFINITION', value, `a whole number for the flag ${name}`, 'For names alone, use set().');
+  });
+}
+
+function strayBits(mask: number): Error {
+  return refusal('UNKNOWN_MEMBER', mask, 'a combination of the flags', 'Add the missing flag, or clear its bit.');
+}

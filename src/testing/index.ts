@@ -1,0 +1,1 @@
+export { assertRoundTrip } from './round-trip.js';
