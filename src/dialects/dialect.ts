@@ -26,6 +26,8 @@ export interface TypeHandler<Stored = unknown> {
   readonly operand?: (bound: SqlFragment) => SqlFragment;
   /** How to select the column into a JSON aggregate, if JSON would lose part of it. `fromDriver` reads the result. */
   readonly insideJson?: SqlFragment | undefined;
+  /** How to select the column for a driver whose own parsing may lose part of it. `fromDriver` reads the result. */
+  readonly unparsed?: SqlFragment | undefined;
   /** SQL for the present moment, if the type holds one. */
   readonly now?: string;
   /** SQL for `column + amount` that is exact or fails, if the database can do that. */

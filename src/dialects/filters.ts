@@ -18,8 +18,7 @@ export function isOneOf(codec: ColumnCodec, models: readonly unknown[]): SqlFrag
 /** Rows whose model stands on that side of `model`. */
 export function isOrdered(codec: ColumnCodec, operator: RangeOperator, model: unknown): SqlFragment {
   checkQueryable(codec, 'order');
-  const value = model instanceof Pending ? new Pending(model.placeholder, codec.write) : codec.write(model);
-  return fragment`${compared(codec)} ${[operator]} ${operand(codec, value)}`;
+  return fragment`${compared(codec)} ${[operator]} ${written(codec, model)}`;
 }
 
 export function isBetween(codec: ColumnCodec, low: unknown, high: unknown): SqlFragment {
@@ -57,11 +56,16 @@ export function checkQueryable(codec: ColumnCodec, need: 'equality' | 'order'): 
 /** A NULL row of `nullAs` must match as the value that it reads as. */
 export function compared(codec: ColumnCodec): SqlFragment {
   if (codec.item || !traitsOf(codec.converter).readsNull) return [COLUMN];
-  return fragment`COALESCE(${[COLUMN]}, ${operand(codec, codec.write(codec.read(null)))})`;
+  return fragment`COALESCE(${[COLUMN]}, ${written(codec, codec.read(null))})`;
 }
 
-function operand({ handler, item }: ColumnCodec, value: Bound['value']): SqlFragment {
-  return handler.operand && !item ? handler.operand(bound(value)) : bound(value);
+/** A model as an operand, in the spelling that is written. */
+export function written(codec: ColumnCodec, model: unknown): SqlFragment {
+  return operand(codec, model instanceof Pending ? new Pending(model.placeholder, codec.write) : codec.write(model));
+}
+
+function operand({ handler }: ColumnCodec, value: Bound['value']): SqlFragment {
+  return handler.operand?.(bound(value)) ?? bound(value);
 }
 
 /** A pending model gets as many parameters as any model can need, and fills the spare ones with its first spelling. */

@@ -27,16 +27,36 @@ export function storedMembers(codec: ColumnCodec): unknown[] {
   return values.flatMap((model) => [converter.encode(model), ...(otherSpellings?.(model) ?? [])]);
 }
 
-/** The ORMs compare checks by name, so the name holds a hash of what the check allows. */
-export function memberCheck(codec: ColumnCodec, table: string, column: string): MemberCheck {
+/**
+ * TypeORM compares checks by name alone, so its names hold a hash of the members. drizzle-kit compares their SQL, and
+ * would ask whether a new name is a rename, so its names stay the same.
+ */
+export function memberCheck(
+  codec: ColumnCodec,
+  table: string,
+  column: string,
+  naming: 'hashed' | 'stable',
+): MemberCheck {
   const literals = storedMembers(codec).map((stored) => codec.handler.literal(stored));
-  const label = `${table}_${column}`.replace(/\W/g, '_').slice(0, MAX_LABEL_LENGTH);
-  const name = `ck_${label}_${hash(JSON.stringify([table, column, [...literals].sort()]))}`;
-  const list = literals.map((literal) => (codec.dialect.name === 'sqlite' ? onOneLine(literal) : literal)).join(', ');
-  const condition: SqlFragment = codec.item
-    ? ['array_remove(', COLUMN, `, NULL)::text[] <@ ARRAY[${list}]::text[]`]
-    : [COLUMN, ` IN (${list})`];
-  return { name, condition };
+  const name = `ck_${labelOf(table, column)}_${naming === 'stable' ? 'members' : hash([...literals].sort().join())}`;
+  const list = literals.join(', ');
+  if (codec.item) return { name, condition: ['array_remove(', COLUMN, `, NULL)::text[] <@ ARRAY[${list}]::text[]`] };
+  if (codec.dialect.name === 'postgres') return { name, condition: [COLUMN, ` IN (${list})`] };
+  // drizzle-kit reads a SQLite check up to its first closing parenthesis, so this has none.
+  const cases = literals.map((literal) => `WHEN ${onOneLine(literal)} THEN 1`).join(' ');
+  return { name, condition: [COLUMN, ' IS NULL OR CASE ', COLUMN, ` ${cases} ELSE 0 END`] };
+}
+
+/** How a check was named, if `memberCheck` named it. */
+export function namingOf(checkName: string): 'hashed' | 'stable' | undefined {
+  if (/^ck_\w+_members$/.test(checkName)) return 'stable';
+  return /^ck_\w+_[\da-f]{8}$/.test(checkName) ? 'hashed' : undefined;
+}
+
+function labelOf(table: string, column: string): string {
+  const label = `${table}_${column}`;
+  if (label.length <= MAX_LABEL_LENGTH && /^\w+$/.test(label)) return label;
+  return `${label.replace(/\W/g, '_').slice(0, MAX_LABEL_LENGTH - 9)}_${hash(label)}`;
 }
 
 export function checkExpression({ condition }: MemberCheck, column: string): string {

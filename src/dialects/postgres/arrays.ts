@@ -7,7 +7,7 @@ import { refusal } from '../../core/refusals.js';
 import { traitsOf } from '../../core/traits.js';
 import { locating, type ColumnCodec } from '../column-codec.js';
 import { quoteText } from '../quoting.js';
-import { COLUMN_AS_TEXT } from '../sql-fragment.js';
+import { COLUMN_AS_TEXT, fragment } from '../sql-fragment.js';
 import { spellBytes } from './bytes.js';
 import { parseJsonColumn } from './json.js';
 
@@ -26,7 +26,12 @@ export function arrayCodec(item: ColumnCodec): ColumnCodec {
   return {
     ...item,
     item,
-    handler: { ...item.handler, insideJson: COLUMN_AS_TEXT },
+    handler: {
+      ...item.handler,
+      operand: (text) => (holdsJson ? fragment`CAST(CAST(${text} AS TEXT) AS JSONB[])` : text),
+      insideJson: COLUMN_AS_TEXT,
+      unparsed: COLUMN_AS_TEXT,
+    },
     queryable: otherSpellings || readsNull ? 'none' : leastQueryable(item.queryable, 'equality'),
     write: located((models) => (models == null ? null : spell(models))),
     read: located((raw) =>

@@ -6,8 +6,8 @@ import { mapItems, under } from '../../core/documents/path.js';
 import { refusal } from '../../core/refusals.js';
 import { traitsOf } from '../../core/traits.js';
 import { columnError, locating, type ColumnCodec } from '../column-codec.js';
-import { checkQueryable } from '../filters.js';
-import { bound, COLUMN, fragment, Pending, type SqlFragment } from '../sql-fragment.js';
+import { checkQueryable, written } from '../filters.js';
+import { bound, COLUMN, fragment, type SqlFragment } from '../sql-fragment.js';
 import { asJsonb, spellJson } from './json.js';
 
 export type ArrayOperator = '@>' | '<@' | '&&';
@@ -17,7 +17,7 @@ export function arrayFilter(codec: ColumnCodec, operator: ArrayOperator, models:
     throw columnError(codec, 'UNSUPPORTED_FILTER', 'Found an array filter, expected a Postgres array column for it.');
   }
   checkQueryable(codec, 'equality');
-  return fragment`${[COLUMN]} ${[operator]} ${bound(models instanceof Pending ? new Pending(models.placeholder, codec.write) : codec.write(models))}`;
+  return fragment`${[COLUMN]} ${[operator]} ${written(codec, models)}`;
 }
 
 /** Documents that contain `part`, which holds model values for some of the fields. */

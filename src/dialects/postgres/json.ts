@@ -3,13 +3,18 @@ import type { JsonValue } from '../../core/documents/json-value.js';
 import { under } from '../../core/documents/path.js';
 import { parseJsonText } from '../../core/formats/json-text.js';
 import { formatNumeral, parseNumeral } from '../../core/formats/numeral.js';
+import { refusal } from '../../core/refusals.js';
 import type { ColumnType, TypeHandler } from '../dialect.js';
 import { quoteText } from '../quoting.js';
-import { fragment, type SqlFragment } from '../sql-fragment.js';
+import { COLUMN, COLUMN_AS_TEXT, fragment, type SqlFragment } from '../sql-fragment.js';
 import { checkNoNul } from './text.js';
 
 // No jsonb value has this key, so it can stand for a failure, also in a result cache.
 const UNREADABLE = '\0unreadable';
+
+// A document with a long number is selected as its text, under this key, for us to parse. Others stay as they are.
+const AS_TEXT = '\u0001text';
+const KEEPING_LONG_NUMBERS = fragment`CASE WHEN ${COLUMN_AS_TEXT} ~ '(^|[ :,[-])[0-9][0-9.]{15}' THEN jsonb_build_object(chr(1) || 'text', ${COLUMN_AS_TEXT}) ELSE to_jsonb(${[COLUMN]}) END`;
 
 /** Drivers parse `json` and `jsonb` themselves. Parsing again would turn the JSON string "123" into a number. */
 export function jsonHandler(columnType: ColumnType): TypeHandler<JsonValue> {
@@ -18,11 +23,13 @@ export function jsonHandler(columnType: ColumnType): TypeHandler<JsonValue> {
     queryable: columnType.name === 'jsonb' ? 'equality' : 'none',
     toDriver: spellJson,
     fromDriver(raw) {
-      const problem = (raw as { [UNREADABLE]?: unknown })[UNREADABLE];
+      const { [UNREADABLE]: problem, [AS_TEXT]: text } = raw as Record<string, unknown>;
       if (typeof problem === 'string') throw new ConversionError('PRECISION_LOSS', problem);
-      return raw;
+      return typeof text === 'string' ? parseJsonText(text) : raw;
     },
     operand: asJsonb,
+    insideJson: KEEPING_LONG_NUMBERS,
+    unparsed: KEEPING_LONG_NUMBERS,
     literal: (stored) => quoteText(printAsJsonb(stored)),
   };
 }
@@ -42,6 +49,9 @@ export function parseJsonColumn(text: string): unknown {
 }
 
 export function spellJson(value: JsonValue): string {
+  if (typeof value === 'object' && value !== null && AS_TEXT in value) {
+    throw refusal('INVALID_CHARACTER', AS_TEXT, 'another top-level key, as this one is reserved', 'Rename it.');
+  }
   const text = JSON.stringify(value);
   if (text.includes('\\u0000')) checkStrings(value);
   return text;

@@ -20,11 +20,11 @@ export function numberHandler(columnType: ColumnType, kind: keyof typeof BOUNDS)
     columnType,
     queryable: 'order',
     toDriver: (stored) => stored,
-    fromDriver: narrowed,
+    fromDriver: (raw) => (typeof raw === 'string' && raw.startsWith('\u0001') ? Number(raw.slice(1)) : narrowed(raw)),
     // Older versions of SQLite print only 15 digits of a REAL in JSON.
     insideJson:
       kind === 'float'
-        ? fragment`CASE typeof(${[COLUMN]}) WHEN 'real' THEN quote(${[COLUMN]}) ELSE ${[COLUMN]} END`
+        ? fragment`CASE typeof(${[COLUMN]}) WHEN 'real' THEN char(1) || quote(${[COLUMN]}) ELSE ${[COLUMN]} END`
         : undefined,
     // Digits alone would be read as a 64-bit integer, which a double of 2^53 or more need not equal.
     literal: (stored) => (Math.abs(stored) > Number.MAX_SAFE_INTEGER ? stored.toExponential() : String(stored)),

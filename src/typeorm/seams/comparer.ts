@@ -1,0 +1,71 @@
+import type { ObjectLiteral } from 'typeorm';
+import { override } from '../../core/override.js';
+import type { Seam, SelectBuilder } from '../internals.js';
+
+const reloadedRows = new WeakSet<ObjectLiteral>();
+
+// Conditions read values in the same way as the comparison does, and may be given a reloaded row by a subscriber.
+let isBuildingCondition = false;
+
+const ANOTHER_VALUE = Symbol('another value');
+
+/** Whether `save()` is reloading rows to compare them with the entities. */
+export function isReload({ findOptions }: SelectBuilder): boolean {
+  const { withDeleted, loadEagerRelations, loadRelationIds } = findOptions;
+  return (
+    !!withDeleted &&
+    loadEagerRelations === false &&
+    typeof loadRelationIds === 'object' &&
+    !!loadRelationIds.disableMixedMap
+  );
+}
+
+/**
+ * Makes `save()` decide with the converter's `equals`.
+ *
+ * Rests on: for each column, `SubjectChangedColumnsComputer` reads the entity's value and, in the next statement, the
+ * reloaded row's with a second argument. It finds no change if the two are identical, and a change if just one is null.
+ * Nothing is awaited between the two reads, so concurrent saves cannot mix.
+ */
+export const comparer: Seam = {
+  install({ builders, allBuilders }) {
+    override(
+      builders.select,
+      'executeEntitiesAndRawResults',
+      (original) =>
+        async function (runner) {
+          const result = await original.call(this, runner);
+          if (isReload(this)) for (const row of result.entities) reloadedRows.add(row);
+          return result;
+        },
+    );
+
+    for (const builder of allBuilders) {
+      override(
+        builder,
+        'getPredicates',
+        (original) =>
+          function (where) {
+            isBuildingCondition = true;
+            try {
+              return [...original.call(this, where)];
+            } finally {
+              isBuildingCondition = false;
+            }
+          },
+      );
+    }
+  },
+
+  column(column, codec) {
+    let entityValue: unknown;
+    override(column, 'getEntityValue', (original) => (entity, transform) => {
+      const value: unknown = original.call(column, entity);
+      if (transform === undefined) return (entityValue = value);
+      if (isBuildingCondition || !reloadedRows.has(entity)) return value;
+      // A column with `select: false` is not reloaded, so it counts as changed.
+      if (value !== undefined && codec.equals(value, entityValue)) return entityValue;
+      return entityValue === null ? ANOTHER_VALUE : null;
+    });
+  },
+};
