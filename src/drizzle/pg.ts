@@ -1,0 +1,94 @@
+import type { Column } from 'drizzle-orm';
+import { check, customType, pgEnum, type CheckBuilder, type PgEnum, type PgSchema } from 'drizzle-orm/pg-core';
+import type { AnyConverter, Converter, EnumConverter, ModelOf } from '../core/converter.js';
+import { columnCodec } from '../dialects/column-codec.js';
+import { formatColumnType } from '../dialects/column-type.js';
+import { storedMembers } from '../dialects/member-check.js';
+import { postgres } from '../dialects/postgres/index.js';
+import { namedBuilders } from './conventions.js';
+import { converting, nameAndConverter } from './converted-column.js';
+import { enumCheckOf } from './enum-check.js';
+import { setUp } from './with-converters.js';
+
+export * from './shared-exports.js';
+
+/**
+ * The builder of a converted column. It is named through `customType`, so that it fits either line of Drizzle.
+ *
+ * @example
+ * const createdAt = (): ConvertedBuilder<Date> => converted(c.timestamp());
+ */
+export type ConvertedBuilder<Model> = ReturnType<ReturnType<typeof customType<{ data: Model; driverData: unknown }>>>;
+
+/**
+ * A column that is stored through a converter.
+ *
+ * @example
+ * const orders = pgTable('orders', {
+ *   status: converted(status).notNull().default(OrderStatus.Pending),
+ *   contact: converted('contact_email', email),
+ * });
+ */
+export function converted<Model>(converter: Converter<Model>): ConvertedBuilder<Model>;
+export function converted<Model>(name: string, converter: Converter<Model>): ConvertedBuilder<Model>;
+export function converted(first: string | AnyConverter, second?: AnyConverter): ConvertedBuilder<unknown> {
+  const [name, converter] = nameAndConverter(first, second);
+  const type = formatColumnType(postgres.handlerFor(converter.storage).columnType);
+  const builder = customType<{ data: unknown; driverData: unknown }>({ dataType: () => type })(name);
+  return converting(builder, { converter, dialect: postgres });
+}
+
+/**
+ * Makes nested reads exact and guards filters, in this db and its transactions.
+ *
+ * @example
+ * const db = withConverters(drizzle(pool, { schema }));
+ */
+export function withConverters<Db extends object>(db: Db): Db {
+  setUp(db, postgres);
+  return db;
+}
+
+/**
+ * A typed column builder for each converter, so that a schema names each conversion once.
+ *
+ * @example
+ * const col = conventions({ money, email });
+ * const orders = pgTable('orders', { total: col.money().notNull(), contact: col.email('contact_email') });
+ */
+export function conventions<Converters extends Readonly<Record<string, AnyConverter>>>(
+  converters: Converters,
+): { readonly [Key in keyof Converters]: (name?: string) => ConvertedBuilder<ModelOf<Converters[Key]>> };
+export function conventions(converters: Readonly<Record<string, AnyConverter>>): unknown {
+  return namedBuilders(converters, converted);
+}
+
+/**
+ * A CHECK that allows only the stored forms of an enum's members.
+ *
+ * @example
+ * const orders = pgTable('orders', { status: converted(status) }, (table) => [enumCheck(table.status, status)]);
+ */
+export function enumCheck(column: Column, converter: EnumConverter<unknown>): CheckBuilder {
+  return check(...enumCheckOf(postgres, column, converter));
+}
+
+/**
+ * A native enum type that is also a column builder, like `pgEnum`. Export it from the schema for drizzle-kit.
+ *
+ * @example
+ * export const orderStatus = convertedEnum('order_status', c.enumAsString(OrderStatus));
+ * export const orders = pgTable('orders', { status: orderStatus().notNull() });
+ */
+export function convertedEnum<Model>(
+  typeName: string,
+  converter: EnumConverter<Model, unknown, unknown>,
+  { schema }: { readonly schema?: PgSchema } = {},
+): ((name?: string) => ConvertedBuilder<Model>) & Pick<PgEnum<[string]>, 'enumName' | 'schema'> {
+  const declared = { name: 'enum' };
+  const labels = storedMembers(columnCodec(converter, postgres, {}, declared)).map(String) as [string];
+  const nativeEnum = schema ? schema.enum(typeName, labels) : pgEnum(typeName, labels);
+  const builder = (name = ''): ConvertedBuilder<Model> =>
+    converting(nativeEnum(name), { converter, dialect: postgres, declared }) as unknown as ConvertedBuilder<Model>;
+  return Object.assign(builder, nativeEnum as Pick<PgEnum<[string]>, 'enumName' | 'schema'>);
+}

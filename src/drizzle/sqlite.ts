@@ -1,0 +1,71 @@
+import type { Column } from 'drizzle-orm';
+import { check, customType, type CheckBuilder } from 'drizzle-orm/sqlite-core';
+import type { AnyConverter, Converter, EnumConverter, ModelOf } from '../core/converter.js';
+import { sqlite } from '../dialects/sqlite/index.js';
+import { namedBuilders } from './conventions.js';
+import { converting, nameAndConverter } from './converted-column.js';
+import { enumCheckOf } from './enum-check.js';
+import { setUp } from './with-converters.js';
+
+export * from './shared-exports.js';
+
+/**
+ * The builder of a converted column. It is named through `customType`, so that it fits either line of Drizzle.
+ *
+ * @example
+ * const createdAt = (): ConvertedBuilder<Date> => converted(c.timestamp());
+ */
+export type ConvertedBuilder<Model> = ReturnType<ReturnType<typeof customType<{ data: Model; driverData: unknown }>>>;
+
+/**
+ * A column that is stored through a converter.
+ *
+ * @example
+ * const orders = sqliteTable('orders', {
+ *   status: converted(status).notNull().default(OrderStatus.Pending),
+ *   contact: converted('contact_email', email),
+ * });
+ */
+export function converted<Model>(converter: Converter<Model>): ConvertedBuilder<Model>;
+export function converted<Model>(name: string, converter: Converter<Model>): ConvertedBuilder<Model>;
+export function converted(first: string | AnyConverter, second?: AnyConverter): ConvertedBuilder<unknown> {
+  const [name, converter] = nameAndConverter(first, second);
+  const type = sqlite.handlerFor(converter.storage).columnType.name;
+  const builder = customType<{ data: unknown; driverData: unknown }>({ dataType: () => type })(name);
+  return converting(builder, { converter, dialect: sqlite });
+}
+
+/**
+ * Makes nested reads and 64-bit integers exact and guards filters, in this db and its transactions.
+ *
+ * @example
+ * const db = withConverters(drizzle('shop.db', { schema }));
+ */
+export function withConverters<Db extends object>(db: Db): Db {
+  setUp(db, sqlite);
+  return db;
+}
+
+/**
+ * A typed column builder for each converter, so that a schema names each conversion once.
+ *
+ * @example
+ * const col = conventions({ money, email });
+ * const orders = sqliteTable('orders', { total: col.money().notNull(), contact: col.email('contact_email') });
+ */
+export function conventions<Converters extends Readonly<Record<string, AnyConverter>>>(
+  converters: Converters,
+): { readonly [Key in keyof Converters]: (name?: string) => ConvertedBuilder<ModelOf<Converters[Key]>> };
+export function conventions(converters: Readonly<Record<string, AnyConverter>>): unknown {
+  return namedBuilders(converters, converted);
+}
+
+/**
+ * A CHECK that allows only the stored forms of an enum's members.
+ *
+ * @example
+ * const orders = sqliteTable('orders', { status: converted(status) }, (table) => [enumCheck(table.status, status)]);
+ */
+export function enumCheck(column: Column, converter: EnumConverter<unknown>): CheckBuilder {
+  return check(...enumCheckOf(sqlite, column, converter));
+}
