@@ -1,0 +1,67 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, it } from 'vitest';
+import { useDatabase } from '../support/database.js';
+import { createProject } from '../support/project.js';
+
+const PAGES = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)];
+const database = useDatabase('postgres');
+
+/** A block that opens with a file name starts that file, and any other continues the one before. */
+function filesIn(page: string) {
+  const files: Record<string, string> = {};
+  let name = '';
+  for (const [, block] of readFileSync(page, 'utf8').matchAll(/^```ts\n(.*?)^```/gms)) {
+    name = /^\/\/ ([\w.-]+\.ts)\n/.exec(block!)?.[1] ?? name;
+    files[name] ??= "import { deepStrictEqual } from 'node:assert';\n";
+    files[name] += block!.replace(/^ *(.+); \/\/ => (.+)$/gm, 'deepStrictEqual<unknown>($1, $2);');
+  }
+  return files;
+}
+
+it.each(PAGES.filter((page) => Object.keys(filesIn(page)).length > 0))(
+  'compiles and runs the examples in %s',
+  async (page) => {
+    const files = filesIn(page);
+    const compilerOptions = {
+      ...{ strict: true, skipLibCheck: true, module: 'nodenext', target: 'es2022', types: ['node'] },
+      ...{ experimentalDecorators: true, emitDecoratorMetadata: true },
+    };
+    const project = createProject({
+      'package.json': '{ "type": "module" }',
+      'tsconfig.json': JSON.stringify({ compilerOptions }),
+      'domain.ts': readFileSync('examples/shop/domain.ts', 'utf8'),
+      'converters.ts': readFileSync('examples/shop/converters.ts', 'utf8'),
+      'environment.js': `process.env.DATABASE_URL = '${database.url}';`,
+      ...files,
+    });
+    expect(await project.tsc()).toEqual({ code: 0, output: '' });
+    for (const name of Object.keys(files)) {
+      expect(await project.node('--import=./environment.js', name.replace(/ts$/, 'js'))).toMatchObject({
+        code: 0,
+        output: expect.not.stringContaining('Error'),
+      });
+    }
+  },
+);
+
+it.each(PAGES)('has no broken link in %s', (page) => {
+  const broken = [...readFileSync(page, 'utf8').matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g)].filter(
+    ([, path, anchor]) => {
+      const target = path ? join(dirname(page), path) : page;
+      if (!existsSync(target)) return true;
+      const headings = readFileSync(target, 'utf8').match(/^#+ .*/gm) ?? [];
+      return (
+        !!anchor &&
+        !headings.some(
+          (heading) =>
+            heading
+              .toLowerCase()
+              .replace(/^#+ |[^\w -]/g, '')
+              .replaceAll(' ', '-') === anchor,
+        )
+      );
+    },
+  );
+  expect(broken.map(([link]) => link)).toEqual([]);
+});

@@ -1,0 +1,45 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+// A zone with a 45-minute offset, daylight saving and an old offset with seconds.
+process.env.TZ = 'Pacific/Chatham';
+
+const source = (path: string) => fileURLToPath(new URL(`./src/${path}`, import.meta.url));
+const library = [
+  { find: /^orm-converters$/, replacement: source('core/index.ts') },
+  { find: /^orm-converters\/drizzle\/(\w+)$/, replacement: source('drizzle/$1.ts') },
+  { find: /^orm-converters\/(\w+)$/, replacement: source('$1/index.ts') },
+];
+const otherLines = [
+  { find: /^typeorm$/, replacement: 'typeorm-0.3' },
+  { find: /^drizzle-orm(\/.*)?$/, replacement: 'drizzle-orm-1.0$1' },
+];
+const timeouts = { testTimeout: 120_000, hookTimeout: 120_000 };
+const ormSuites = ['test/{fidelity,typeorm,drizzle,queries,migrate,types,docs}/**/*.test.ts'];
+
+export default defineConfig({
+  test: {
+    globalSetup: 'test/support/global-setup.ts',
+    maxWorkers: 2,
+    projects: [
+      {
+        resolve: { alias: library },
+        test: { name: 'core', include: ['test/{core,tools}/**/*.test.ts'], ...timeouts },
+      },
+      {
+        resolve: { alias: library },
+        test: { name: 'typeorm-1+drizzle-0.45', include: ormSuites, ...timeouts },
+      },
+      {
+        resolve: { alias: [...library, ...otherLines] },
+        test: {
+          name: 'typeorm-0.3+drizzle-1',
+          include: ormSuites,
+          env: { OTHER_ORM_LINES: '1' },
+          server: { deps: { inline: ['@nestjs/typeorm'] } },
+          ...timeouts,
+        },
+      },
+    ],
+  },
+});
