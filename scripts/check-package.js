@@ -1,0 +1,76 @@
+// Checks the package as users get it: packed, installed outside the checkout, and loaded in both module formats.
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+
+const folder = mkdtempSync(join(tmpdir(), 'orm-converters-package-'));
+const run = (command, args, cwd = '.') =>
+  execFileSync(command, args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'inherit'] });
+const tool = (name, args, cwd) => run(resolve('node_modules/.bin', name), args, cwd);
+
+/** An application with the packed library. Its peers are links, so that no native addon is compiled again. */
+function application(name, tarball, type, peers) {
+  const root = join(folder, name);
+  mkdirSync(root);
+  writeFileSync(join(root, 'package.json'), JSON.stringify({ name, type }));
+  run('npm', ['install', tarball], root);
+  const installed = readdirSync(join(root, 'node_modules')).filter((entry) => !entry.startsWith('.'));
+  assert.deepEqual(installed, ['orm-converters'], 'The library must install nothing else.');
+  for (const peer of peers) symlinkSync(resolve('node_modules', peer), join(root, 'node_modules', peer));
+  return root;
+}
+
+function checkExample(tarball, type) {
+  const root = application(`shop-${type}`, tarball, type, ['typeorm', 'drizzle-orm', 'better-sqlite3', '@types']);
+  cpSync('examples/shop', root, { recursive: true });
+  const compilerOptions = {
+    strict: true,
+    skipLibCheck: true,
+    module: 'nodenext',
+    types: ['node'],
+    experimentalDecorators: true,
+  };
+  writeFileSync(join(root, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
+  tool('tsc', [], root);
+  assert.match(run('node', ['main.js'], root), /\{"amount":"100.50","currency":"PHP"\}.*Money\(100.50 PHP\)/);
+}
+
+function checkEntryPoints(tarball, peer, entryPoints) {
+  const root = application(`only-${peer ?? 'core'}`, tarball, 'commonjs', peer ? [peer] : []);
+  for (const entryPoint of entryPoints) {
+    run('node', ['-e', `require('orm-converters${entryPoint}'); import('orm-converters${entryPoint}')`], root);
+  }
+  return root;
+}
+
+const ACROSS_FORMATS = `
+  const assert = require('node:assert/strict');
+  const cjs = require('orm-converters');
+  import('orm-converters').then((esm) => {
+    assert.notEqual(esm.ConversionError, cjs.ConversionError);
+    const list = esm.object({ ids: cjs.array(esm.withFallback(cjs.bytes(), () => 'unreadable')), n: cjs.int() });
+    assert.deepEqual(list.decode({ ids: ['%'], n: 1 }).ids, ['unreadable']);
+    assert.throws(() => list.encode({ ids: [], n: 0.5 }), (e) => e instanceof cjs.ConversionError && e.path === 'n');
+    const unknown = cjs.enumAsString(['a'], { unknown: 'preserve' }).decode('b');
+    assert.equal(esm.enumAsString(['a'], { unknown: 'preserve' }).encode(unknown), 'b');
+  });`;
+
+try {
+  run('npm', ['pack', '--silent', '--pack-destination', folder]);
+  const tarball = join(folder, readdirSync(folder)[0]);
+  console.log(tool('publint', ['run', '--strict', tarball]));
+  console.log(tool('attw', [tarball, '--format', 'ascii']));
+  checkExample(tarball, 'module');
+  checkExample(tarball, 'commonjs');
+  checkEntryPoints(tarball, 'typeorm', ['/typeorm']);
+  checkEntryPoints(tarball, 'drizzle-orm', ['/drizzle/pg', '/drizzle/sqlite']);
+  run('node', ['-e', ACROSS_FORMATS], checkEntryPoints(tarball, undefined, ['', '/testing']));
+  console.log('The packed library runs the example in both module formats.');
+} catch (error) {
+  console.error(error.stdout ?? '');
+  throw error;
+} finally {
+  rmSync(folder, { recursive: true });
+}
