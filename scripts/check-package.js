@@ -66,7 +66,11 @@ try {
   checkExample(tarball, 'commonjs');
   checkEntryPoints(tarball, 'typeorm', ['/typeorm']);
   checkEntryPoints(tarball, 'drizzle-orm', ['/drizzle/pg', '/drizzle/sqlite']);
-  run('node', ['-e', ACROSS_FORMATS], checkEntryPoints(tarball, undefined, ['', '/testing']));
+  run(
+    'node',
+    ['-e', ACROSS_FORMATS],
+    checkEntryPoints(tarball, undefined, ['', '/encryption', '/migrate', '/testing']),
+  );
   console.log('The packed library runs the example in both module formats.');
 } catch (error) {
   console.error(error.stdout ?? '');

@@ -22,19 +22,30 @@ export type ConversionErrorCode =
   | 'NOT_JSON'
   | 'UNKNOWN_MEMBER'
   | 'VALIDATION_FAILED'
-  | 'CALLBACK_FAILED';
+  | 'CALLBACK_FAILED'
+  | 'NOT_ENCRYPTED'
+  | 'UNKNOWN_KEY'
+  | 'WRONG_KEY'
+  | 'WRONG_CONTEXT'
+  | 'DAMAGED_CIPHERTEXT';
 
 export interface ErrorLocation {
   readonly table?: string | undefined;
   readonly column?: string | undefined;
-  readonly path?: string | undefined;
-  /** The path, key by key. */
-  readonly segments?: readonly (string | number)[] | undefined;
 }
 
-// Holds the message without its location. Being registered, it also marks the other module format's errors.
-const PROBLEM = Symbol.for('orm-converters.problem');
-const SEGMENTS = Symbol.for('orm-converters.segments');
+export interface ErrorDetails extends ErrorLocation {
+  /** The place inside a document, key by key. */
+  readonly segments?: readonly PathSegment[] | undefined;
+  readonly cause?: unknown;
+  /** The problem without any part of the value, for when that is secret. */
+  readonly discreetly?: string | undefined;
+}
+
+export type PathSegment = string | number;
+
+// Registered, so that it also marks the other module format's errors.
+const PARTS = Symbol.for('orm-converters.error');
 
 /**
  * Every failure to convert.
@@ -54,46 +65,42 @@ export class ConversionError extends Error {
   readonly table: string | undefined;
   readonly column: string | undefined;
 
-  constructor(code: ConversionErrorCode, problem: string, details: ErrorLocation & { readonly cause?: unknown } = {}) {
-    super(prefixFor(details) + problem, details.cause === undefined ? undefined : { cause: details.cause });
+  constructor(code: ConversionErrorCode, problem: string, details: ErrorDetails = {}) {
+    const { table, column, segments = [], cause } = details;
+    const path = segments.length === 0 ? undefined : formatPath(segments);
+    const name = [table, column].filter(Boolean).join('.');
+    const place = path === undefined ? name : `${name ? `${name} at` : 'At'} ${shorten(path)}`;
+    super(place ? `${place}: ${problem}` : problem, cause === undefined ? undefined : { cause });
     this.code = code;
-    this.path = details.path;
-    this.table = details.table;
-    this.column = details.column;
-    Object.defineProperties(this, { [PROBLEM]: { value: problem }, [SEGMENTS]: { value: details.segments ?? [] } });
+    this.path = path;
+    this.table = table;
+    this.column = column;
+    Object.defineProperty(this, PARTS, { value: { ...details, segments, problem } });
   }
 
   static override [Symbol.hasInstance](value: unknown): boolean {
     if (this !== ConversionError) return Function.prototype[Symbol.hasInstance].call(this, value);
-    return typeof value === 'object' && value !== null && PROBLEM in value;
+    return typeof value === 'object' && value !== null && PARTS in value;
   }
 }
 
-function prefixFor({ table, column, path }: ErrorLocation): string {
-  const name = [table, column].filter(Boolean).join('.');
-  if (path === undefined) return name && `${name}: `;
-  return `${name ? `${name} at` : 'At'} ${shorten(path)}: `;
+/** Spells a path as code would: `lines[3].qty`, `labels["en-GB"]`. */
+export function formatPath(segments: readonly PathSegment[]): string {
+  const parts = segments.map((segment) =>
+    typeof segment === 'string' && /^[\p{L}_$][\p{L}\d_$]*$/u.test(segment)
+      ? `.${segment}`
+      : `[${JSON.stringify(segment)}]`,
+  );
+  return parts.join('').replace(/^\./, '');
 }
 
-/** The message without the table, column and path. */
-export function problemOf(error: ConversionError): string {
-  return Reflect.get(error, PROBLEM) as string;
-}
-
-export function segmentsOf(error: ConversionError): readonly (string | number)[] {
-  return Reflect.get(error, SEGMENTS) as readonly (string | number)[];
+/** What an error was made from. `problem` is its message without the place. */
+export function partsOf(error: ConversionError): ErrorDetails & { problem: string; segments: readonly PathSegment[] } {
+  return Reflect.get(error, PARTS) as ReturnType<typeof partsOf>;
 }
 
 /** The same failure with more known about where it happened. Other errors pass through. */
-export function relocated(error: unknown, location: ErrorLocation): unknown {
+export function relocated(error: unknown, changes: ErrorDetails): unknown {
   if (!(error instanceof ConversionError)) return error;
-  const { code, table, column, path, cause } = error;
-  return new ConversionError(code, problemOf(error), {
-    table,
-    column,
-    path,
-    segments: segmentsOf(error),
-    cause,
-    ...location,
-  });
+  return new ConversionError(error.code, partsOf(error).problem, { ...partsOf(error), ...changes });
 }

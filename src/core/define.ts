@@ -48,7 +48,7 @@ export function definitionOf<Model, Stored>(converter: Converter<Model, Stored>)
 }
 
 type ScalarDefinition<Model, Stored> = Pick<Definition<Model, Stored>, 'storage' | 'queryable' | 'encode'> &
-  Partial<Omit<Definition<Model, Stored>, 'reader'>> & { readonly decode: Reader<Model> };
+  Partial<Definition<Model, Stored>> & { readonly decode: Reader<Model> };
 
 /** A converter that wraps no other. By default its models are immutable and equal when they encode alike. */
 export function scalar<Model, Stored>(

@@ -3,7 +3,8 @@ import { preview } from './preview.js';
 
 /** The shape of every message about a value: what was found, what was expected, what to do. */
 export function refusal(code: ConversionErrorCode, found: unknown, expected: string, advice: string): ConversionError {
-  return new ConversionError(code, `Found ${preview(found)}, expected ${expected}. ${advice}`);
+  const rest = `, expected ${expected}. ${advice}`;
+  return new ConversionError(code, `Found ${preview(found)}${rest}`, { discreetly: `Found a secret value${rest}` });
 }
 
 export function wrongType(found: unknown, expected: string): ConversionError {
@@ -12,8 +13,13 @@ export function wrongType(found: unknown, expected: string): ConversionError {
     : refusal('WRONG_TYPE', found, expected, 'Correct the value, or use a converter for its type.');
 }
 
+/** For a message that shows no part of any value. */
+export function valueFree(code: ConversionErrorCode, problem: string): ConversionError {
+  return new ConversionError(code, problem, { discreetly: problem });
+}
+
 export function invalidDefinition(problem: string): ConversionError {
-  return new ConversionError('INVALID_DEFINITION', problem);
+  return valueFree('INVALID_DEFINITION', problem);
 }
 
 export function checkWholeOption(name: string, value: number, min: number, max: number): void {

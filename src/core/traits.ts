@@ -12,8 +12,23 @@ export interface Source {
   readonly origin: 'column' | 'document' | 'request';
   /** An unreadable value is to be reported, so no fallback applies. */
   readonly isStrict?: boolean | undefined;
+  /** Told of what a model does not show about its stored value. */
+  readonly notice?: ((event: ReadEvent) => void) | undefined;
   /** Turns a raw value, never null, into what `decode` takes. */
   unwrapper?(storage: Storage): Reader<unknown> | undefined;
+}
+
+export type ReadEvent =
+  /** A `Date` left digits behind, so writing the model would lose them. */
+  | { readonly kind: 'dropped digits' }
+  /** A ciphertext is as it would be written today, apart from its random nonce. */
+  | { readonly kind: 'current ciphertext'; readonly stored: string };
+
+/** Set on a converter that encrypts, or holds one that does. */
+export interface Secrecy {
+  /** The whole stored value is ciphertext, as opposed to a field of it. */
+  readonly isWhole: boolean;
+  readonly isRandom: boolean;
 }
 
 /** Any class, also one whose constructor is private. */
@@ -35,6 +50,9 @@ export interface Traits<Model, Stored> {
   readonly formats?: readonly AnyConverter[] | undefined;
   /** JSON that is the same for equal models, where the stored form is not. */
   readonly identity?: ((model: Model) => JsonValue) | undefined;
+  readonly secrecy?: Secrecy | undefined;
+  /** Whether a value bears this format's mark, so that no unmarked format may read it. */
+  readonly claims?: ((raw: unknown) => boolean) | undefined;
   /** The model is the stored number itself, so the database can do arithmetic on it. */
   readonly isPlainNumber?: boolean | undefined;
   readonly allowsNull?: boolean | undefined;

@@ -1,6 +1,6 @@
 import { ConversionError, relocated, type ConversionErrorCode, type ErrorLocation } from '../core/conversion-error.js';
 import { leastQueryable, type AnyConverter, type Queryable } from '../core/converter.js';
-import { refusal } from '../core/refusals.js';
+import { invalidDefinition, refusal } from '../core/refusals.js';
 import { traitsOf } from '../core/traits.js';
 import type { ColumnType, Dialect, DriverValue, TypeHandler } from './dialect.js';
 
@@ -22,13 +22,17 @@ export interface ColumnCodec {
   spellings(this: void, model: unknown): DriverValue[];
 }
 
+const RANDOM_DEFAULT =
+  'Found a default on a column with random encryption, where every row would share one ciphertext. ' +
+  'Set the value in the application.';
+
 export function columnCodec(
   converter: AnyConverter,
   dialect: Dialect,
   location: ErrorLocation,
   declared?: ColumnType,
 ): ColumnCodec {
-  const { reader, readsNull, otherSpellings } = traitsOf(converter);
+  const { reader, readsNull, otherSpellings, secrecy } = traitsOf(converter);
   const located = locating(location);
   const handler = located(() => dialect.handlerFor(converter.storage, declared))(undefined);
   const read = reader({
@@ -55,7 +59,10 @@ export function columnCodec(
     read: located((raw) => (raw == null ? orNull(raw) : read(raw))),
     equals: located((a, b) => (a == null || b == null ? a == b : converter.equals(a, b))),
     snapshot: located((model) => (model == null ? model : converter.snapshot(model))),
-    literal: located((model) => (model == null ? 'NULL' : handler.literal(encode(model)))),
+    literal: located((model) => {
+      if (secrecy?.isRandom) throw invalidDefinition(RANDOM_DEFAULT);
+      return model == null ? 'NULL' : handler.literal(encode(model));
+    }),
     spellings: located((model) =>
       [encode(model), ...(otherSpellings?.(model) ?? [])].map((stored) => handler.toDriver(stored)),
     ),
@@ -76,5 +83,5 @@ export function locating(location: ErrorLocation): <Result>(operation: Operation
 }
 
 export function columnError(codec: ColumnCodec, code: ConversionErrorCode, problem: string): ConversionError {
-  return new ConversionError(code, problem, codec.location);
+  return new ConversionError(code, problem, { ...codec.location, discreetly: problem });
 }

@@ -5,6 +5,19 @@ import { bound, COLUMN, fragment, joined, Pending, type Bound, type SqlFragment 
 
 export type RangeOperator = '<' | '<=' | '>' | '>=';
 
+const UNANSWERABLE = {
+  none:
+    'Found a filter on a column where equal values can be stored differently, so it would miss rows. ' +
+    'Filter on another column, or compare after loading.',
+  equality:
+    "Found a range filter on a column whose stored order is not the model's order. " +
+    'List the values to match, or use a converter that keeps the order.',
+};
+
+const ON_CIPHERTEXT =
+  'Found a filter or an ordering on ciphertext, expected a null check, or equality on a column that is encrypted with ' +
+  'deterministic: true and has no legacy values. Do the rest after loading.';
+
 /** Rows whose model equals one of `models`, in any declared spelling. */
 export function isOneOf(codec: ColumnCodec, models: readonly unknown[]): SqlFragment {
   checkQueryable(codec, 'equality');
@@ -44,12 +57,7 @@ export function singleOperand(codec: ColumnCodec, model: unknown): DriverValue |
 
 export function checkQueryable(codec: ColumnCodec, need: 'equality' | 'order'): void {
   if (codec.queryable === 'order' || codec.queryable === need) return;
-  const problem =
-    codec.queryable === 'none'
-      ? 'Found a filter on a column where equal values can be stored differently, so it would miss rows. ' +
-        'Filter on another column, or compare after loading.'
-      : "Found a range filter on a column whose stored order is not the model's order. " +
-        'List the values to match, or use a converter that keeps the order.';
+  const problem = traitsOf(codec.converter).secrecy ? ON_CIPHERTEXT : UNANSWERABLE[codec.queryable];
   throw columnError(codec, 'UNSUPPORTED_FILTER', problem);
 }
 
@@ -82,8 +90,13 @@ function spellingsOf(codec: ColumnCodec, model: unknown): Bound['value'][] {
 
 /** A pattern is matched against the stored text as it is, so there must be text to match. */
 export function checkSearchable(codec: ColumnCodec): void {
-  if (codec.converter.queryable !== 'none' || codec.converter.storage.kind === 'json') return;
+  const { converter } = codec;
+  if (!traitsOf(converter).secrecy && (converter.queryable !== 'none' || converter.storage.kind === 'json')) return;
   const problem =
     'Found a pattern filter on a column whose stored text says nothing about its value. Filter after loading.';
   throw columnError(codec, 'UNSUPPORTED_FILTER', problem);
+}
+
+export function checkSortable(codec: ColumnCodec): void {
+  if (traitsOf(codec.converter).secrecy?.isWhole) throw columnError(codec, 'UNSUPPORTED_FILTER', ON_CIPHERTEXT);
 }

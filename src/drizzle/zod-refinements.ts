@@ -1,5 +1,5 @@
 import { getTableColumns, type Table } from 'drizzle-orm';
-import { ConversionError, problemOf } from '../core/conversion-error.js';
+import { ConversionError, partsOf } from '../core/conversion-error.js';
 import { columnCodecOf } from './internals.js';
 
 interface Refinable {
@@ -46,6 +46,6 @@ function problemWith(write: (model: unknown) => unknown, model: unknown): string
     return undefined;
   } catch (error) {
     if (!(error instanceof ConversionError)) throw error;
-    return (error.path === undefined ? '' : `At ${error.path}: `) + problemOf(error);
+    return (error.path === undefined ? '' : `At ${error.path}: `) + partsOf(error).problem;
   }
 }

@@ -1,5 +1,5 @@
 import { isBytes, isDate, isPlainObject, tagOf } from '../core/built-in-objects.js';
-import { formatPath, type PathSegment } from '../core/documents/path.js';
+import { formatPath, type PathSegment } from '../core/conversion-error.js';
 import { preview } from '../core/preview.js';
 
 type Part = readonly [PathSegment, unknown];

@@ -1,8 +1,9 @@
 import type { AnyConverter, Converter, Given } from '../core/converter.js';
 import { fromJson, toJson } from '../core/documents/http.js';
+import { identityWriter } from '../core/documents/json-spelling.js';
 import { canonicalJson } from '../core/documents/json-value.js';
 import { preview, shorten } from '../core/preview.js';
-import { checkConverter, traitsOf } from '../core/traits.js';
+import { checkConverter } from '../core/traits.js';
 import { differenceBetween, sharedState } from './object-graph.js';
 
 /**
@@ -60,8 +61,7 @@ function pairProblem(converter: AnyConverter, a: unknown, b: unknown, isStoredAl
 }
 
 function storedForm(converter: AnyConverter, model: unknown): string {
-  const { identity } = traitsOf(converter);
-  return canonicalJson(identity && model != null ? identity(model) : toJson(converter, model));
+  return canonicalJson(identityWriter(converter)(model) ?? null);
 }
 
 function failure(message: string, cause?: unknown): Error {

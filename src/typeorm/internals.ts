@@ -38,6 +38,7 @@ export interface SelectBuilder extends Builder {
     alias: string,
     metadata: EntityMetadata,
   ): { selection: string; aliasName?: string }[];
+  createOrderByExpression(this: SelectBuilder): string;
   loadRawResults(this: SelectBuilder, runner: QueryRunner): Promise<Entity[]>;
   executeEntitiesAndRawResults(this: SelectBuilder, runner: QueryRunner): Promise<{ entities: Entity[] }>;
 }

@@ -4,6 +4,7 @@ import type { Converter, Storage } from '../converter.js';
 import { scalar } from '../define.js';
 import { isWithinYears, outsideYears, parseMoment } from '../formats/moment.js';
 import { wrongType } from '../refusals.js';
+import { unwrapping, type Source } from '../traits.js';
 
 /**
  * An instant, as a `Date`. Stored digits finer than a millisecond are dropped on read; `temporal` keeps them.
@@ -16,7 +17,12 @@ export function timestamp(): Converter<Date, string> {
 }
 
 export function isoDate(storage: Storage): Converter<Date, string> {
-  return storedDate(storage, (time) => new Date(time).toISOString(), readTime);
+  return storedDate(
+    storage,
+    (time) => new Date(time).toISOString(),
+    readTime,
+    (stored) => typeof stored === 'string' && parseMoment(stored).fraction.length > 3,
+  );
 }
 
 /** A `Date` converter from functions over milliseconds since 1970. */
@@ -24,16 +30,25 @@ export function storedDate<Stored>(
   storage: Storage,
   encodeTime: (time: number) => Stored,
   decodeTime: (stored: unknown) => number,
+  hasFinerDigits: (stored: unknown) => boolean = () => false,
 ): Converter<Date, Stored> {
+  const decode = (stored: unknown): Date => {
+    const time = decodeTime(stored);
+    if (!isWithinYears(time)) throw outsideYears(stored);
+    return new Date(time);
+  };
+  const noticing = (notice: Source['notice'], stored: unknown): Date => {
+    const model = decode(stored);
+    if (hasFinerDigits(stored)) notice?.({ kind: 'dropped digits' });
+    return model;
+  };
   return scalar<Date, Stored>({
     storage,
     queryable: 'order',
     encode: (model) => encodeTime(timeOf(model)),
-    decode(stored) {
-      const time = decodeTime(stored);
-      if (!isWithinYears(time)) throw outsideYears(stored);
-      return new Date(time);
-    },
+    decode,
+    reader: (source) =>
+      unwrapping(storage, source.notice ? (stored) => noticing(source.notice, stored) : decode)(source),
     equals(a, b) {
       const [first, second] = [timeOf(a), timeOf(b)];
       return first === second || encodeTime(first) === encodeTime(second);

@@ -1,5 +1,6 @@
 import type { Converter, Queryable, Given } from '../converter.js';
 import { define, type Definition } from '../define.js';
+import { discreet } from '../discretion.js';
 import { checkChoiceOption, invalidDefinition, wrongType } from '../refusals.js';
 import { traitsOf, type Traits } from '../traits.js';
 import { guarded } from './callback.js';
@@ -43,7 +44,7 @@ export function mapped<Model, Inner, Stored>(
   check: (model: Model) => Model,
 ): Definition<Model, Stored> {
   const traits = traitsOf(inner);
-  const { reader, otherSpellings, unknownKeys, allowsNull, allowsUndefined } = traits;
+  const { reader, otherSpellings, unknownKeys, identity, secrecy, allowsNull, allowsUndefined } = traits;
   if (allowsNull || allowsUndefined) {
     throw invalidDefinition('encode and decode are never given null. Put nullable() or optional() around the result.');
   }
@@ -52,8 +53,8 @@ export function mapped<Model, Inner, Stored>(
 
   const [encode, decode] = [guarded('encode', mapping.encode), guarded('decode', mapping.decode)];
   const { toInner, toModel } = keepingUnknownKeys<Model, Inner>(unknownKeys, {
-    toInner: (model) => present(encode(check(model))),
-    toModel: (value) => check(decode(present(value))),
+    toInner: discreet(secrecy, (model) => present(encode(check(model)))),
+    toModel: discreet(secrecy, (value) => check(decode(present(value)))),
   });
   const equals = mapping.equals && guarded('equals', mapping.equals);
   const snapshot = mapping.snapshot && guarded('snapshot', mapping.snapshot);
@@ -66,6 +67,9 @@ export function mapped<Model, Inner, Stored>(
     items: traits.items,
     readsNull: traits.readsNull,
     guesses: traits.guesses,
+    claims: traits.claims,
+    secrecy,
+    identity: identity && ((model) => identity(toInner(model))),
     maxOtherSpellings: traits.maxOtherSpellings,
     otherSpellings: otherSpellings && ((model) => otherSpellings(toInner(model))),
     encode: (model) => inner.encode(toInner(model)),
@@ -73,11 +77,12 @@ export function mapped<Model, Inner, Stored>(
       const read = reader(source);
       return (raw) => toModel(read(raw));
     },
-    equals: equals ? (a, b) => equals(check(a), check(b)) : (a, b) => inner.equals(toInner(a), toInner(b)),
-    snapshot(model) {
-      if (snapshot) return snapshot(check(model));
-      return typeof model === 'object' ? toModel(inner.snapshot(toInner(model))) : model;
-    },
+    equals: equals
+      ? discreet(secrecy, (a, b) => equals(check(a), check(b)))
+      : (a, b) => inner.equals(toInner(a), toInner(b)),
+    snapshot: snapshot
+      ? discreet(secrecy, (model) => snapshot(check(model)))
+      : (model) => (typeof model === 'object' ? toModel(inner.snapshot(toInner(model))) : model),
   };
 }
 

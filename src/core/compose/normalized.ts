@@ -1,5 +1,6 @@
 import type { Converter, Given } from '../converter.js';
 import { define, definitionOf } from '../define.js';
+import { discreet } from '../discretion.js';
 import { guarded } from './callback.js';
 
 /**
@@ -14,12 +15,13 @@ export function normalized<Model, Stored>(
   normalize: (model: NonNullable<Model>) => Given<Model>,
 ): Converter<Model, Stored> {
   const definition = definitionOf(inner);
-  const { encode, equals, snapshot, otherSpellings } = definition;
-  const apply = guarded('normalize', normalize);
+  const { encode, equals, snapshot, otherSpellings, identity, secrecy } = definition;
+  const apply = discreet(secrecy, guarded('normalize', normalize));
   const normal = (model: Model): Model => (model == null ? model : apply(model));
   return define({
     ...definition,
     isPlainNumber: false,
+    identity: identity && ((model) => identity(normal(model))),
     encode: (model) => encode(normal(model)),
     equals: (a, b) => equals(normal(a), normal(b)),
     snapshot: (model) => (typeof model === 'object' ? snapshot(model) : model),

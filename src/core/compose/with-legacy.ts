@@ -26,6 +26,7 @@ export function withLegacy<Model>(current: Converter<Model>, ...older: readonly 
   if (older.length === 0) return current;
   const olderFormats = older.map(definitionOf);
   const formats = [definition, ...olderFormats];
+  const olderSecrecy = olderFormats.find(({ secrecy }) => secrecy)?.secrecy;
   const { kind } = current.storage;
   const canMatch = older.every(
     ({ storage }) => storage.kind === kind || (kind === 'text' && SPELLED_AS_TEXT.includes(storage.kind)),
@@ -39,15 +40,19 @@ export function withLegacy<Model>(current: Converter<Model>, ...older: readonly 
     items: undefined,
     isPlainNumber: false,
     formats: [current, ...older],
+    claims: (raw) => formats.some(({ claims }) => claims?.(raw)),
+    secrecy: definition.secrecy ?? (olderSecrecy && { ...olderSecrecy, isRandom: false }),
     guesses: (raw) => formats.every(({ guesses }) => guesses?.(raw)),
     reader(source) {
-      const readers = formats.map(({ reader, guesses }) => ({ read: reader(source), guesses }));
+      const readers = formats.map(({ reader, guesses, claims }) => ({ read: reader(source), guesses, claims }));
       return (raw) => {
         const failures: unknown[] = [];
+        // Damaged ciphertext must not pass for an older plain text.
+        const isClaimed = readers.some(({ claims }) => claims?.(raw));
         // A declared spelling of any format goes before another format's tolerance.
         for (const isGuess of [false, true]) {
-          for (const [index, { read, guesses }] of readers.entries()) {
-            if ((guesses?.(raw) ?? false) !== isGuess) continue;
+          for (const [index, { read, guesses, claims }] of readers.entries()) {
+            if ((guesses?.(raw) ?? false) !== isGuess || (isClaimed && !claims?.(raw))) continue;
             try {
               return read(raw);
             } catch (error) {
@@ -56,7 +61,7 @@ export function withLegacy<Model>(current: Converter<Model>, ...older: readonly 
             }
           }
         }
-        throw failures[0];
+        throw failures.find(Boolean);
       };
     },
     otherSpellings(model): unknown[] {

@@ -2,7 +2,7 @@ import type { Converter } from '../converter.js';
 import { refusal } from '../refusals.js';
 import { traitsOf } from '../traits.js';
 import { checkArray, container } from './container.js';
-import { jsonWriter } from './json-spelling.js';
+import type { Spell } from './json-spelling.js';
 import { sameItems, type JsonValue } from './json-value.js';
 import { mapItems } from './path.js';
 
@@ -14,11 +14,13 @@ import { mapItems } from './path.js';
  */
 export function array<Item>(inner: Converter<Item>): Converter<Item[], JsonValue[]> {
   const { reader } = traitsOf(inner);
-  const write = itemWriter(inner);
   return container<Item[], JsonValue[]>({
     children: [inner],
     items: inner,
-    encode: (items) => mapItems(checkArray(items), write),
+    writer(spell) {
+      const write = itemWriter(inner, spell);
+      return (items) => mapItems(checkArray(items), write);
+    },
     reader(source) {
       const read = reader(source);
       return (stored) => mapItems(checkArray(stored), read);
@@ -35,8 +37,8 @@ export function listComparer<Item>(inner: Converter<Item>): Pick<Converter<Item[
 }
 
 /** An array cannot leave an item out, so an absent one is `null`, unless that means something else. */
-export function itemWriter<Item>(inner: Converter<Item>): (item: Item) => JsonValue {
-  const write = jsonWriter(inner);
+export function itemWriter<Item>(inner: Converter<Item>, spell: Spell): (item: Item) => JsonValue {
+  const write = spell(inner);
   const { reader, allowsUndefined } = traitsOf(inner);
   if (!allowsUndefined) return write as (item: Item) => JsonValue;
   return (item) => {

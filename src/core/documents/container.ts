@@ -3,29 +3,33 @@ import { leastQueryable, type AnyConverter, type Converter, type Queryable } fro
 import { define, type Definition } from '../define.js';
 import { parseJsonText } from '../formats/json-text.js';
 import { wrongType } from '../refusals.js';
-import { traitsOf, unwrapping, type Reader, type Source } from '../traits.js';
-import { inside } from './json-spelling.js';
-import { MAX_DEPTH, tooDeep } from './json-value.js';
+import { traitsOf, unwrapping, type Reader, type Source, type Traits } from '../traits.js';
+import { identityWriter, inside, jsonWriter, type Spell } from './json-spelling.js';
+import { MAX_DEPTH, tooDeep, type JsonValue } from './json-value.js';
 
 export type Entries = Record<string, unknown>;
 
 interface ContainerDefinition<Model, Stored> extends Pick<
   Definition<Model, Stored>,
-  'encode' | 'equals' | 'snapshot' | 'unknownKeys' | 'fields' | 'items'
+  'equals' | 'snapshot' | 'unknownKeys' | 'fields' | 'items'
 > {
   readonly children: readonly AnyConverter[];
+  /** Makes `encode`, given how to spell the children's values. */
+  writer(this: void, spell: Spell): (model: Model) => Stored;
   /** Given the source of the children's values. */
   reader(this: void, source: Source): Reader<Model>;
 }
 
 /** A converter that holds other converters' values in a JSON object or array. */
 export function container<Model, Stored>(definition: ContainerDefinition<Model, Stored>): Converter<Model, Stored> {
-  const { children, reader, ...methods } = definition;
+  const { children, reader, writer, ...methods } = definition;
   const depth = 1 + Math.max(0, ...children.map((child) => traitsOf(child).depth ?? 0));
   if (depth > MAX_DEPTH) throw tooDeep();
   const storage = { kind: 'json' } as const;
   return define({
     ...methods,
+    ...secretsIn(children, () => writer(identityWriter) as (model: Model) => JsonValue),
+    encode: writer(jsonWriter),
     storage,
     queryable: wholeValueQueryable(children),
     depth,
@@ -36,6 +40,15 @@ export function container<Model, Stored>(definition: ContainerDefinition<Model, 
       return unwrapping(storage, (value) => read(typeof value === 'string' ? parseJsonText(value) : value))(source);
     },
   });
+}
+
+export function secretsIn<Model>(
+  children: readonly AnyConverter[],
+  identity: () => (model: Model) => JsonValue,
+): Pick<Traits<Model, unknown>, 'secrecy' | 'identity'> {
+  const secrets = children.flatMap((child) => traitsOf(child).secrecy ?? []);
+  if (secrets.length === 0) return {};
+  return { secrecy: { isWhole: false, isRandom: secrets.some(({ isRandom }) => isRandom) }, identity: identity() };
 }
 
 /** Comparing a whole value is sound only if each part has one spelling. */

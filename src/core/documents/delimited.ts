@@ -5,8 +5,8 @@ import { preview } from '../preview.js';
 import { invalidDefinition, refusal } from '../refusals.js';
 import { traitsOf, unwrapping } from '../traits.js';
 import { listComparer } from './array.js';
-import { checkArray, wholeValueQueryable } from './container.js';
-import { DOCUMENT, jsonWriter } from './json-spelling.js';
+import { checkArray, secretsIn, wholeValueQueryable } from './container.js';
+import { asDocument, identityWriter, jsonWriter } from './json-spelling.js';
 import { mapItems } from './path.js';
 
 /**
@@ -46,9 +46,10 @@ export function delimited<Item>(
     storage,
     queryable: wholeValueQueryable([inner]),
     items: inner,
+    ...secretsIn<Item[]>([inner], () => (items) => items.map((item) => identityWriter(inner)(item) ?? null)),
     encode: (items) => mapItems(checkArray(items), spell).join(separator),
     reader(source) {
-      const read = reader({ ...DOCUMENT, isStrict: source.isStrict });
+      const read = reader(asDocument(source));
       const split = (stored: unknown): string[] =>
         checkText(stored)
           .split(mark)

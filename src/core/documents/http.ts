@@ -1,4 +1,4 @@
-import { ConversionError, problemOf, segmentsOf } from '../conversion-error.js';
+import { ConversionError, partsOf } from '../conversion-error.js';
 import type { Converter, Given } from '../converter.js';
 import { traitsOf } from '../traits.js';
 import { jsonWriter, REQUEST } from './json-spelling.js';
@@ -38,7 +38,7 @@ export function schemaOf<Model>(converter: Converter<Model>): StandardSchema<Jso
       return { value: read(json) };
     } catch (error) {
       if (!(error instanceof ConversionError)) throw error;
-      return { issues: [{ message: problemOf(error), path: segmentsOf(error) }] };
+      return { issues: [{ message: partsOf(error).problem, path: partsOf(error).segments }] };
     }
   };
   return { '~standard': { version: 1, vendor: 'orm-converters', validate } };

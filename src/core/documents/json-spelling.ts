@@ -1,18 +1,29 @@
+import { isBytes } from '../built-in-objects.js';
 import type { Converter, StorageKind } from '../converter.js';
 import { fromBase64, toBase64 } from '../formats/base64.js';
 import { wrongType } from '../refusals.js';
-import type { Source } from '../traits.js';
+import { traitsOf, type Source } from '../traits.js';
 import type { JsonValue } from './json-value.js';
 
-/** Encodes a model as it is spelled inside JSON. Only an absent `optional` gives `undefined`. */
+/** Gives a function that spells a converter's models as JSON. Only an absent `optional` gives `undefined`. */
+export type Spell = <Model>(converter: Converter<Model>) => (model: Model) => JsonValue | undefined;
+
+/** Encodes a model as it is spelled inside JSON. */
 export function jsonWriter<Model>(converter: Converter<Model>): (model: Model) => JsonValue | undefined {
   const { kind } = converter.storage;
   if (kind !== 'int64' && kind !== 'bytes') return (model) => converter.encode(model) as JsonValue | undefined;
-  return (model) => {
-    const stored = converter.encode(model) as bigint | Uint8Array | null | undefined;
-    if (stored == null) return stored;
-    return typeof stored === 'bigint' ? String(stored) : toBase64(stored);
-  };
+  return (model) => storedAsJson(converter.encode(model));
+}
+
+export function storedAsJson(stored: unknown): JsonValue | undefined {
+  if (typeof stored === 'bigint') return String(stored);
+  return isBytes(stored) ? toBase64(stored) : (stored as JsonValue | undefined);
+}
+
+/** Like `jsonWriter`, but with plaintext for ciphertext, so that equal models are spelled alike. It is never stored. */
+export function identityWriter<Model>(converter: Converter<Model>): (model: Model) => JsonValue | undefined {
+  const [write, { identity }] = [jsonWriter(converter), traitsOf(converter)];
+  return identity ? (model) => (model == null ? (model as null | undefined) : identity(model)) : write;
 }
 
 /** Values inside a stored document. */
@@ -20,8 +31,6 @@ export const DOCUMENT: Source = {
   origin: 'document',
   unwrapper: ({ kind }) => (kind === 'bytes' ? fromBase64 : undefined),
 };
-
-const STRICT_DOCUMENT: Source = { ...DOCUMENT, isStrict: true };
 
 const NON_STRING_TYPES: Partial<Record<StorageKind, string>> = {
   int: 'number',
@@ -45,8 +54,12 @@ export const REQUEST: Source = {
   },
 };
 
+/** For JSON that we wrote, wherever it was found. */
+export function asDocument({ isStrict, notice }: Source): Source {
+  return isStrict || notice ? { ...DOCUMENT, isStrict, notice } : DOCUMENT;
+}
+
 /** The source of the values inside a container that came from `source`. */
 export function inside(source: Source): Source {
-  if (source.origin === 'request') return REQUEST;
-  return source.isStrict ? STRICT_DOCUMENT : DOCUMENT;
+  return source.origin === 'request' ? source : asDocument(source);
 }

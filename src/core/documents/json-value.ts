@@ -1,9 +1,9 @@
 import { checkFinite } from '../base/float.js';
 import { getOwn, isPlainObject, setOwn } from '../built-in-objects.js';
-import { ConversionError } from '../conversion-error.js';
+import { ConversionError, type PathSegment } from '../conversion-error.js';
 import { checkText } from '../formats/unicode.js';
 import { refusal } from '../refusals.js';
-import { under, type PathSegment } from './path.js';
+import { under } from './path.js';
 
 export type JsonValue = null | boolean | number | string | JsonValue[] | { [key: string]: JsonValue };
 

@@ -3,7 +3,7 @@ import { guarded } from '../compose/callback.js';
 import { ConversionError } from '../conversion-error.js';
 import type { Converter, Given } from '../converter.js';
 import { scalar } from '../define.js';
-import { preview, shorten } from '../preview.js';
+import { shorten } from '../preview.js';
 import { refusal, wrongType } from '../refusals.js';
 import { copyJson, sameJson, type JsonValue } from './json-value.js';
 import { under } from './path.js';
@@ -85,5 +85,5 @@ function reconcile(given: JsonValue, output: JsonValue, direction: Direction): J
   }
   if (given === output || direction === 'read') return output;
   const advice = 'Parse the value with the schema before saving it, or map it with converter().';
-  throw refusal('VALIDATION_FAILED', given, `${preview(output)}, which the schema turns it into`, advice);
+  throw refusal('VALIDATION_FAILED', given, 'a value that the schema leaves as it is', advice);
 }

@@ -4,7 +4,6 @@ import { checkText } from '../formats/unicode.js';
 import { refusal } from '../refusals.js';
 import { traitsOf, type Traits } from '../traits.js';
 import { checkEntries, container, type Entries } from './container.js';
-import { jsonWriter } from './json-spelling.js';
 import { copyJson, sameEntries, sameJson, type JsonObject } from './json-value.js';
 import { under } from './path.js';
 
@@ -74,7 +73,7 @@ export function object(shape: Shape): Converter<Entries, Entries> {
   return container<Entries, Entries>({
     children: Object.values(shape),
     fields: new Map(Object.entries(shape)),
-    encode: mapper(({ converter }) => jsonWriter(converter)),
+    writer: (spell) => mapper(({ converter }) => spell(converter)),
     reader: (source) => mapper(({ traits }) => traits.reader(source)),
     snapshot: mapper((field) => (value) => field.converter.snapshot(value)),
     equals: (a, b) =>

@@ -1,24 +1,9 @@
-import { ConversionError, relocated, segmentsOf } from '../conversion-error.js';
-
-export type PathSegment = string | number;
-
-/** Spells a path as code would: `lines[3].qty`, `labels["en-GB"]`. */
-export function formatPath(segments: readonly PathSegment[]): string {
-  return segments
-    .map((segment, index) => {
-      if (typeof segment === 'number' || !/^[\p{L}_$][\p{L}\d_$]*$/u.test(segment)) {
-        return `[${JSON.stringify(segment)}]`;
-      }
-      return index === 0 ? segment : `.${segment}`;
-    })
-    .join('');
-}
+import { ConversionError, partsOf, relocated, type PathSegment } from '../conversion-error.js';
 
 /** The same failure, seen from further out in the document. */
 export function under(error: unknown, ...segments: readonly PathSegment[]): unknown {
   if (!(error instanceof ConversionError) || segments.length === 0) return error;
-  const whole = [...segments, ...segmentsOf(error)];
-  return relocated(error, { path: formatPath(whole), segments: whole });
+  return relocated(error, { segments: [...segments, ...partsOf(error).segments] });
 }
 
 /** Maps items, holes included, and gives a failure its index. */

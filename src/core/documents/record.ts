@@ -4,7 +4,6 @@ import { checkText } from '../formats/unicode.js';
 import { wrongType } from '../refusals.js';
 import { traitsOf } from '../traits.js';
 import { container, type Entries } from './container.js';
-import { jsonWriter } from './json-spelling.js';
 import { sameEntries, type JsonObject } from './json-value.js';
 import { under } from './path.js';
 
@@ -19,7 +18,7 @@ export function record(inner: Converter<unknown>): Converter<Entries, Entries> {
   const { reader } = traitsOf(inner);
   return container<Entries, Entries>({
     children: [inner],
-    encode: mapValues(jsonWriter(inner)),
+    writer: (spell) => mapValues(spell(inner)),
     reader: (source) => mapValues(reader(source)),
     equals: (a, b) => sameEntries(checkRecord(a), checkRecord(b), (x, y) => inner.equals(x, y)),
     snapshot: mapValues((value) => inner.snapshot(value)),

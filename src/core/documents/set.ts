@@ -4,6 +4,7 @@ import { wrongType } from '../refusals.js';
 import { traitsOf } from '../traits.js';
 import { itemWriter } from './array.js';
 import { checkArray, container } from './container.js';
+import { identityWriter } from './json-spelling.js';
 import { canonicalJson, type JsonValue } from './json-value.js';
 import { mapItems } from './path.js';
 
@@ -20,12 +21,12 @@ interface Entry<Item> {
  * c.set(c.text()).encode(new Set(['red', 'blue'])); // ['blue', 'red']
  */
 export function set<Item>(inner: Converter<Item>): Converter<Set<Item>, JsonValue[]> {
-  const { reader, identity } = traitsOf(inner);
-  const write = itemWriter(inner);
+  const { reader, secrecy } = traitsOf(inner);
+  const identify = itemWriter(inner, identityWriter);
   const byKey = (items: readonly Item[]): Map<string, Entry<Item>> => {
     const entries = mapItems(items, (item) => {
-      const json = write(item);
-      return { item, json, key: canonicalJson(identity && item != null ? identity(item) : json) };
+      const json = identify(item);
+      return { item, json, key: canonicalJson(json) };
     });
     return new Map(entries.map((entry) => [entry.key, entry]));
   };
@@ -33,7 +34,11 @@ export function set<Item>(inner: Converter<Item>): Converter<Set<Item>, JsonValu
   return container<Set<Item>, JsonValue[]>({
     children: [inner],
     items: inner,
-    encode: (items) => [...byKey(itemsOf(items)).values()].sort(inStoredOrder).map(({ json }) => json),
+    writer(spell) {
+      const write = itemWriter(inner, spell);
+      const stored = ({ item, json }: Entry<Item>): JsonValue => (secrecy ? write(item) : json);
+      return (items) => [...byKey(itemsOf(items)).values()].sort(inStoredOrder).map(stored);
+    },
     reader(source) {
       const read = reader(source);
       return (stored) => {

@@ -44,9 +44,13 @@ export function union(tagField: string, variants: Shape): Converter<Entries, Ent
 
   return container<Entries, Entries>({
     children: [...byTag.values()],
-    encode(model) {
-      const [stored, tag] = [variantOf(model).encode(model) as Entries, { [tagField]: model[tagField] }];
-      return { ...tag, ...stored, ...tag };
+    writer(spell) {
+      const writers = new Map([...byTag.values()].map((variant) => [variant, spell(variant)]));
+      return (model) => {
+        const stored = writers.get(variantOf(model))?.(model) as Entries;
+        const tag = { [tagField]: model[tagField] };
+        return { ...tag, ...stored, ...tag };
+      };
     },
     reader(source) {
       const readers = new Map(

@@ -51,5 +51,10 @@ export function dateAsTicks(): Converter<Date, bigint> {
     if (ticks < 0n) throw outsideYears(stored);
     return Number(ticks / TICKS_PER_MILLISECOND - TICKS_AT_EPOCH / TICKS_PER_MILLISECOND);
   };
-  return storedDate(base.storage, (time) => BigInt(time) * TICKS_PER_MILLISECOND + TICKS_AT_EPOCH, decode);
+  return storedDate(
+    base.storage,
+    (time) => BigInt(time) * TICKS_PER_MILLISECOND + TICKS_AT_EPOCH,
+    decode,
+    (stored) => base.decode(stored as bigint) % TICKS_PER_MILLISECOND !== 0n,
+  );
 }

@@ -1,6 +1,7 @@
 import { isBytes } from '../../core/built-in-objects.js';
 import { leastQueryable } from '../../core/converter.js';
 import { checkArray } from '../../core/documents/container.js';
+import { discreet } from '../../core/discretion.js';
 import { sameItems } from '../../core/documents/json-value.js';
 import { mapItems } from '../../core/documents/path.js';
 import { refusal } from '../../core/refusals.js';
@@ -16,10 +17,11 @@ const NEEDS_QUOTES = /^$|^null$|[\s{},"\\]/i;
 /** A one-dimensional Postgres array of `item`, sent as one array literal. An item may be null. */
 export function arrayCodec(item: ColumnCodec): ColumnCodec {
   const located = locating(item.location);
-  const { otherSpellings, readsNull } = traitsOf(item.converter);
+  const { otherSpellings, readsNull, secrecy } = traitsOf(item.converter);
+  const checkList = discreet(secrecy, (value: unknown) => checkArray(value));
   const holdsJson = /^jsonb?$/.test(item.handler.columnType.name);
   const spell = (models: unknown): string =>
-    `{${mapItems(checkArray(models), (model) => spellItem(item.write(model))).join()}}`;
+    `{${mapItems(checkList(models), (model) => spellItem(item.write(model))).join()}}`;
   const parse = (text: string): unknown[] =>
     parseArray(text).map((raw) => (holdsJson && raw !== null ? parseJsonColumn(raw) : raw));
 
@@ -35,11 +37,15 @@ export function arrayCodec(item: ColumnCodec): ColumnCodec {
     queryable: otherSpellings || readsNull ? 'none' : leastQueryable(item.queryable, 'equality'),
     write: located((models) => (models == null ? null : spell(models))),
     read: located((raw) =>
-      raw == null ? null : mapItems(typeof raw === 'string' ? parse(raw) : checkArray(raw), item.read),
+      raw == null ? null : mapItems(typeof raw === 'string' ? parse(raw) : checkList(raw), item.read),
     ),
-    equals: located((a, b) => (a == null || b == null ? a == b : sameItems(checkArray(a), checkArray(b), item.equals))),
-    snapshot: located((models) => (models == null ? models : mapItems(checkArray(models), item.snapshot))),
-    literal: located((models) => (models == null ? 'NULL' : quoteText(spell(models)))),
+    equals: located((a, b) => (a == null || b == null ? a == b : sameItems(checkList(a), checkList(b), item.equals))),
+    snapshot: located((models) => (models == null ? models : mapItems(checkList(models), item.snapshot))),
+    literal: located((models) => {
+      if (models == null) return 'NULL';
+      mapItems(checkList(models), item.literal); // refuses what cannot be a default
+      return quoteText(spell(models));
+    }),
     spellings: located((models) => [spell(models)]),
   };
 }

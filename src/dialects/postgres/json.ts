@@ -1,4 +1,4 @@
-import { ConversionError, problemOf } from '../../core/conversion-error.js';
+import { ConversionError, partsOf } from '../../core/conversion-error.js';
 import type { JsonValue } from '../../core/documents/json-value.js';
 import { under } from '../../core/documents/path.js';
 import { parseJsonText } from '../../core/formats/json-text.js';
@@ -44,7 +44,7 @@ export function parseJsonColumn(text: string): unknown {
   try {
     return parseJsonText(text);
   } catch (error) {
-    return { [UNREADABLE]: problemOf(error as ConversionError) };
+    return { [UNREADABLE]: partsOf(error as ConversionError).problem };
   }
 }
 

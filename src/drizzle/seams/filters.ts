@@ -2,6 +2,7 @@ import { SQL } from 'drizzle-orm';
 import { override } from '../../core/override.js';
 import { rewriteComparisons } from '../comparisons.js';
 import { beforePrinting, isSql, kindOf, type BuildsSql, type Selected } from '../internals.js';
+import { checkOrdering } from '../ordering.js';
 import { rewritten } from '../sql-tree.js';
 
 /**
@@ -12,7 +13,7 @@ import { rewritten } from '../sql-tree.js';
  */
 export function guardFilters(sqlDialect: object): void {
   const dialect = sqlDialect as BuildsSql;
-  beforePrinting(dialect, (query) => rewritten(query, rewriteComparisons));
+  beforePrinting(dialect, (query) => rewritten(query, (chunks) => rewriteComparisons(checkOrdering(chunks))));
   override(
     dialect,
     'buildSelection',
@@ -27,7 +28,7 @@ function withComparisons(selected: Selected): Selected {
   const aliased = kindOf(field) === 'SQL.Aliased' ? (field as SQL.Aliased & { isSelectionField: boolean }) : undefined;
   const query = aliased ? aliased.sql : field;
   if (!isSql(query) || aliased?.isSelectionField) return selected;
-  const chunks = rewriteComparisons(query.queryChunks);
+  const chunks = rewriteComparisons(checkOrdering(query.queryChunks));
   if (chunks === query.queryChunks) return selected;
   const changed = new SQL([...chunks]);
   return { ...selected, field: aliased ? changed.as(aliased.fieldAlias) : changed };

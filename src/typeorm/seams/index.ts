@@ -12,6 +12,7 @@ import { filters } from './filters.js';
 import { generated } from './generated.js';
 import { idLists } from './id-lists.js';
 import { idMaps } from './id-maps.js';
+import { ordering } from './ordering.js';
 import { parameters } from './parameters.js';
 import { relationBuilder } from './relation-builder.js';
 import { relationLoading } from './relation-loading.js';
@@ -29,6 +30,7 @@ export const SEAMS: readonly Seam[] = [
   exactResults,
   cachedBytes,
   filters,
+  ordering,
   criteria,
   arithmetic,
   bareKeys,

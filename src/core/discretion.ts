@@ -1,0 +1,36 @@
+import { ConversionError, partsOf, type PathSegment } from './conversion-error.js';
+import type { AnyConverter } from './converter.js';
+import { traitsOf } from './traits.js';
+
+const WITHHELD =
+  'Found a secret value that its converter refuses. The reason is withheld, since it could show the value. ' +
+  'To see it, run the converter without encrypted().';
+
+/**
+ * If `isSecret`, wraps an operation so that its failures show nothing of the value: not in the message, not in a cause,
+ * and not in the path, of which only what `shape` declares is kept.
+ */
+export function discreet<Args extends unknown[], Result>(
+  isSecret: unknown,
+  operation: (...args: Args) => Result,
+  shape?: AnyConverter,
+): (...args: Args) => Result {
+  if (!isSecret) return operation;
+  return (...args) => {
+    try {
+      return operation(...args);
+    } catch (error) {
+      const isOurs = error instanceof ConversionError;
+      const { discreetly = WITHHELD, segments = [] } = isOurs ? partsOf(error) : {};
+      const details = { discreetly, segments: declaredPart(segments, shape) };
+      throw new ConversionError(isOurs ? error.code : 'CALLBACK_FAILED', discreetly, details);
+    }
+  };
+}
+
+function declaredPart([first, ...rest]: readonly PathSegment[], shape: AnyConverter | undefined): PathSegment[] {
+  if (first === undefined || !shape) return [];
+  const { fields, items } = traitsOf(shape);
+  const child = typeof first === 'number' ? items : fields?.get(first);
+  return child ? [first, ...declaredPart(rest, child)] : [];
+}

@@ -1,0 +1,141 @@
+import type { Converter, StorageKind } from '../core/converter.js';
+import { define } from '../core/define.js';
+import { discreet } from '../core/discretion.js';
+import { asDocument, identityWriter, jsonWriter, storedAsJson } from '../core/documents/json-spelling.js';
+import { canonicalJson, type JsonValue } from '../core/documents/json-value.js';
+import { fromHex } from '../core/formats/hex.js';
+import { parseJsonText } from '../core/formats/json-text.js';
+import { checkText } from '../core/formats/unicode.js';
+import { invalidDefinition, valueFree } from '../core/refusals.js';
+import { traitsOf, type Reader, type Source } from '../core/traits.js';
+import { cipherFor, keyIdOf, looksSealed } from './cipher.js';
+import { deriverOf, type Keyring } from './keyring.js';
+import type { LegacyCipher } from './typeorm-encrypted.js';
+
+interface EncryptedOptions {
+  readonly keyring: Keyring;
+  /** Names the column, so that a value from another does not decrypt here. It must never change. */
+  readonly context?: string;
+  /** Stores equal models alike, which allows equality filters and shows which rows are equal. */
+  readonly deterministic?: boolean;
+  /** Also reads rows that are not yet encrypted. */
+  readonly acceptPlaintext?: boolean;
+  /** Also reads rows that another library encrypted. */
+  readonly legacy?: LegacyCipher;
+}
+
+const OPTIONS = ['keyring', 'context', 'deterministic', 'acceptPlaintext', 'legacy'];
+
+// HKDF takes at most 1,024 bytes of information.
+const MAX_CONTEXT_LENGTH = 255;
+
+// In a text column, these kinds have the same text on every database.
+const SPELLED_ALIKE: readonly StorageKind[] = ['text', 'uuid', 'int', 'safeInt', 'int64', 'date', 'time'];
+
+/**
+ * Encrypts the values of `inner` with AES-256-GCM, as text. No error shows a plaintext or a key.
+ *
+ * @example
+ * const ssn = encrypted(c.text(), { keyring: keys, context: 'users.ssn', deterministic: true });
+ */
+export function encrypted<Model>(inner: Converter<Model>, options: EncryptedOptions): Converter<Model, string> {
+  const { context = '', deterministic = false, acceptPlaintext = false, legacy } = checked({ ...options });
+  const traits = traitsOf(inner);
+  if (deterministic && traits.secrecy) {
+    throw invalidDefinition(
+      'Found encrypted() inside a deterministic one, which then could not be. Encrypt only once.',
+    );
+  }
+  const ring = deriverOf(options.keyring);
+  const cipher = cipherFor(ring, context, deterministic);
+  const secretly = <Args extends unknown[], Result>(operation: (...args: Args) => Result): typeof operation =>
+    discreet(true, operation, inner);
+  const [write, identify] = [jsonWriter(inner), identityWriter(inner)];
+
+  const encode = (model: Model): string => {
+    const json = write(model);
+    // An absent field stays absent.
+    return (json === undefined ? json : cipher.seal(canonicalJson(json), ring.activeId())) as string;
+  };
+
+  const isCurrent = (stored: string, plaintext: string, model: Model): boolean =>
+    deterministic
+      ? stored === encode(model)
+      : keyIdOf(stored) === ring.activeId() && (!!traits.secrecy || plaintext === canonicalJson(write(model) ?? null));
+
+  const reader = (source: Source): Reader<Model> => {
+    const readDecrypted = traits.reader(asDocument(source));
+    const readFromText = traits.reader({ ...source, origin: 'column', unwrapper: textUnwrapper });
+    const readPlain = source.origin === 'column' ? readFromText : traits.reader(source);
+    return secretly((raw: unknown) => {
+      if (looksSealed(raw)) {
+        const plaintext = cipher.open(raw);
+        const model = readDecrypted(JSON.parse(plaintext));
+        if (source.notice && isCurrent(raw, plaintext, model))
+          source.notice({ kind: 'current ciphertext', stored: raw });
+        return model;
+      }
+      if (raw == null) return readPlain(raw);
+      const decrypted = typeof raw === 'string' ? legacy?.decrypt(raw) : undefined;
+      if (decrypted !== undefined) return readFromText(decrypted);
+      if (acceptPlaintext) return readPlain(raw);
+      throw valueFree(
+        'NOT_ENCRYPTED',
+        'Found a value that is not encrypted. While migrating, set acceptPlaintext or legacy.',
+      );
+    });
+  };
+
+  const otherSpellings = (model: Model): string[] => {
+    const stored = [inner.encode(model), ...(traits.otherSpellings?.(model) ?? [])];
+    const plaintexts = stored.map((each) => canonicalJson(storedAsJson(each) as JsonValue));
+    const ids = [ring.activeId(), ...ring.ids().filter((id) => id !== ring.activeId())];
+    const sealed = ids.flatMap((id) => plaintexts.map((plaintext) => cipher.seal(plaintext, id)));
+    return [...sealed.slice(1), ...(acceptPlaintext ? stored.map(String) : [])];
+  };
+  const findsEveryRow = !legacy && (!acceptPlaintext || SPELLED_ALIKE.includes(inner.storage.kind));
+  const isSearchable = deterministic && findsEveryRow && inner.queryable !== 'none';
+
+  return define<Model, string>({
+    storage: { kind: 'text' },
+    queryable: isSearchable ? 'equality' : 'none',
+    secrecy: { isWhole: true, isRandom: !deterministic },
+    depth: traits.depth,
+    modelClass: traits.modelClass,
+    allowsNull: traits.allowsNull,
+    allowsUndefined: traits.allowsUndefined,
+    readsNull: traits.readsNull,
+    claims: looksSealed,
+    guesses: (raw) => !looksSealed(raw),
+    encode: secretly(encode),
+    reader,
+    equals: secretly((a: Model, b: Model) => inner.equals(a, b)),
+    snapshot: secretly((model: Model) => inner.snapshot(model)),
+    identity: secretly((model: Model) => identify(model) ?? null),
+    otherSpellings: isSearchable ? secretly(otherSpellings) : undefined,
+    maxOtherSpellings: () =>
+      (ring.ids().length + Number(acceptPlaintext)) * (1 + (traits.maxOtherSpellings?.() ?? 0)) - 1,
+  });
+}
+
+function checked(options: EncryptedOptions): EncryptedOptions {
+  // An ignored `iv` or a misspelled `deterministic` would be a silent surprise.
+  const unknown = Object.keys(options).find((name) => !OPTIONS.includes(name));
+  if (unknown) throw invalidDefinition(`Found the option ${unknown}, expected only ${OPTIONS.join(', ')}.`);
+  const { context = '', legacy } = options;
+  if (typeof context !== 'string' || checkText(context).length > MAX_CONTEXT_LENGTH) {
+    throw invalidDefinition(`Found a bad context, expected text of at most ${MAX_CONTEXT_LENGTH} characters.`);
+  }
+  if (legacy !== undefined && typeof legacy.decrypt !== 'function') {
+    throw invalidDefinition('Found a bad legacy option, expected the result of typeormEncrypted().');
+  }
+  return options;
+}
+
+/** For values of any kind that now stand in a text column. */
+const textUnwrapper: NonNullable<Source['unwrapper']> = ({ kind }) => {
+  if (kind === 'json') return (raw) => (typeof raw === 'string' ? parseJsonText(raw) : raw);
+  if (kind === 'bytes')
+    return (raw) => (typeof raw === 'string' && raw.startsWith('\\x') ? fromHex(raw.slice(2)) : raw);
+  return undefined;
+};

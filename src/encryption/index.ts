@@ -1,0 +1,3 @@
+export { encrypted } from './encrypted.js';
+export { keyring, type Keyring } from './keyring.js';
+export { typeormEncrypted } from './typeorm-encrypted.js';

@@ -1,0 +1,66 @@
+import { createDecipheriv, createSecretKey, type DecipherGCM } from 'node:crypto';
+import { checkWholeOption, invalidDefinition, valueFree } from '../core/refusals.js';
+
+/** Reads values that another library encrypted. */
+export interface LegacyCipher {
+  /** The plaintext, or `undefined` if the text does not have that library's shape. */
+  readonly decrypt: (stored: string) => string | undefined;
+}
+
+interface TypeormEncryptedOptions {
+  /** In hexadecimal, or a function that is called on first use. */
+  readonly key: string | (() => string);
+  readonly algorithm: string;
+  readonly ivLength: number;
+  readonly authTagLength?: number;
+}
+
+const BLOCK_LENGTH = 16;
+
+/**
+ * For the `legacy` option of `encrypted`: reads what the typeorm-encrypted package stored with AES in CBC, CTR or GCM.
+ *
+ * @example
+ * const legacy = typeormEncrypted({ key: process.env.OLD_KEY!, algorithm: 'aes-256-cbc', ivLength: 16 });
+ */
+export function typeormEncrypted(options: TypeormEncryptedOptions): LegacyCipher {
+  const { key, algorithm, ivLength, authTagLength = 16 } = options;
+  const [, bits, mode] = /^aes-(128|192|256)-(cbc|ctr|gcm)$/.exec(algorithm) ?? [];
+  if (!mode)
+    throw invalidDefinition("Found an unknown algorithm, expected AES in CBC, CTR or GCM, such as 'aes-256-cbc'.");
+  checkWholeOption('ivLength', ivLength, mode === 'gcm' ? 1 : BLOCK_LENGTH, mode === 'gcm' ? 128 : BLOCK_LENGTH);
+  checkWholeOption('authTagLength', authTagLength, 4, 16);
+  const bodyStart = ivLength + (mode === 'gcm' ? authTagLength : 0);
+
+  const load = (): ReturnType<typeof createSecretKey> => {
+    const hex = typeof key === 'function' ? key() : key;
+    if (typeof hex === 'string' && hex.length === Number(bits) / 4 && /^[\da-f]+$/i.test(hex))
+      return createSecretKey(hex, 'hex');
+    throw invalidDefinition(`Found a bad legacy key, expected ${Number(bits) / 4} hexadecimal digits.`);
+  };
+  let secret = typeof key === 'function' ? undefined : load();
+
+  const decrypt = (stored: string): string | undefined => {
+    const bytes = Buffer.from(stored, 'base64');
+    if (bytes.length < bodyStart || bytes.toString('base64') !== stored) return undefined;
+    secret ??= load();
+    try {
+      const decipher = createDecipheriv(
+        algorithm,
+        secret,
+        bytes.subarray(0, ivLength),
+        mode === 'gcm' ? ({ authTagLength } as object) : {},
+      );
+      if (mode === 'gcm') (decipher as DecipherGCM).setAuthTag(bytes.subarray(ivLength, bodyStart));
+      const plaintext = Buffer.concat([decipher.update(bytes.subarray(bodyStart)), decipher.final()]);
+      // CBC and CTR have no tag, so bytes that are not UTF-8 are the one sign of a wrong key.
+      return new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(plaintext);
+    } catch {
+      throw valueFree(
+        'DAMAGED_CIPHERTEXT',
+        'Found a typeorm-encrypted value that does not decrypt. Check the legacy key, algorithm and ivLength.',
+      );
+    }
+  };
+  return Object.freeze({ decrypt });
+}
