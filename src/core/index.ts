@@ -28,6 +28,7 @@ export { UnknownEnumValue } from './enums/unknown-enum-value.js';
 export { nullable, optional } from './documents/absent.js';
 export { array } from './documents/array.js';
 export { json, type Json } from './documents/json.js';
+export type { JsonValue } from './documents/json-value.js';
 export { object } from './documents/object.js';
 export type { StandardSchema } from './documents/standard-schema.js';
 export { delimited } from './documents/delimited.js';

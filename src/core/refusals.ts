@@ -33,3 +33,17 @@ export function checkChoiceOption(name: string, value: unknown, choices: readonl
     throw refusal('INVALID_DEFINITION', value, `one of ${choices.join(', ')}`, `Correct the ${name} option.`);
   }
 }
+
+/** A fault of the stored value, as opposed to one of the set-up, which would hide every row behind a fallback. */
+export function isUnreadable(error: unknown): error is ConversionError {
+  return error instanceof ConversionError && error.code !== 'SETUP_REQUIRED' && error.code !== 'INVALID_DEFINITION';
+}
+
+export function unlessRefused<Result>(work: () => Result, otherwise: Result): Result {
+  try {
+    return work();
+  } catch (error) {
+    if (isUnreadable(error)) return otherwise;
+    throw error;
+  }
+}

@@ -31,6 +31,26 @@ export interface Secrecy {
   readonly isRandom: boolean;
 }
 
+/** How values are spelled, where the storage kind alone does not say. */
+export interface Layout {
+  /** The factory's name. Lock files hold it. */
+  readonly name: string;
+  /** Options that change what a stored value means. */
+  readonly settings?: Readonly<Record<string, string | number | boolean>>;
+  /** The name and value of a member, by each of its stored forms. */
+  readonly members?: ReadonlyMap<unknown, { readonly name: string; readonly value: unknown }>;
+  /** The converter of a record's values. */
+  readonly entries?: AnyConverter;
+  readonly variants?: ReadonlyMap<string, AnyConverter>;
+  /** The current and the older formats of `withLegacy`. */
+  readonly formats?: readonly AnyConverter[];
+  readonly encryption?: {
+    readonly inner: AnyConverter;
+    keyIds(): readonly string[];
+    readonly alsoReads: readonly ('plaintext' | 'legacy')[];
+  };
+}
+
 /** Any class, also one whose constructor is private. */
 export interface ClassOf<Instance> {
   readonly prototype: Instance;
@@ -46,8 +66,9 @@ export interface Traits<Model, Stored> {
   /** The converters of an object's fields, and of a list's items. */
   readonly fields?: ReadonlyMap<string, AnyConverter> | undefined;
   readonly items?: AnyConverter | undefined;
-  /** The current and the older formats of `withLegacy`. */
-  readonly formats?: readonly AnyConverter[] | undefined;
+  readonly layout?: Layout | undefined;
+  /** The application's own functions stand between the model and the layout. */
+  readonly isMapped?: boolean | undefined;
   /** JSON that is the same for equal models, where the stored form is not. */
   readonly identity?: ((model: Model) => JsonValue) | undefined;
   readonly secrecy?: Secrecy | undefined;

@@ -1,8 +1,12 @@
 import { ConversionError, relocated, type ConversionErrorCode, type ErrorLocation } from '../core/conversion-error.js';
 import { leastQueryable, type AnyConverter, type Queryable } from '../core/converter.js';
-import { invalidDefinition, refusal } from '../core/refusals.js';
-import { traitsOf } from '../core/traits.js';
+import { invalidDefinition, refusal, unlessRefused } from '../core/refusals.js';
+import { traitsOf, type Source } from '../core/traits.js';
+import type { SqlFragment } from './sql-fragment.js';
 import type { ColumnType, Dialect, DriverValue, TypeHandler } from './dialect.js';
+
+// Where an ORM's column keeps its codec. Registered, so that the two module formats find each other's.
+export const CODEC = Symbol.for('orm-converters.codec');
 
 /** Both hops for one column: model to driver value and back. Nulls are handled here, and errors get their column. */
 export interface ColumnCodec {
@@ -13,6 +17,10 @@ export interface ColumnCodec {
   readonly queryable: Queryable;
   /** Set for a Postgres array, where `converter` and `handler` are those of its items. */
   readonly item?: ColumnCodec;
+  /** What filters compare, if not the column itself: a field of it, or one of several columns. */
+  readonly expression?: SqlFragment;
+  /** The expression has put the value of `nullAs` in place of NULL already. */
+  readonly isCoalesced?: boolean;
   write(this: void, model: unknown): DriverValue | null;
   read(this: void, raw: unknown): unknown;
   equals(this: void, a: unknown, b: unknown): boolean;
@@ -32,22 +40,31 @@ export function columnCodec(
   location: ErrorLocation,
   declared?: ColumnType,
 ): ColumnCodec {
+  return codecWith(
+    converter,
+    dialect,
+    location,
+    locating(location)(() => dialect.handlerFor(converter.storage, declared))(undefined),
+  );
+}
+
+export function codecWith(
+  converter: AnyConverter,
+  dialect: Dialect,
+  location: ErrorLocation,
+  handler: TypeHandler,
+): ColumnCodec {
   const { reader, readsNull, otherSpellings, secrecy } = traitsOf(converter);
   const located = locating(location);
-  const handler = located(() => dialect.handlerFor(converter.storage, declared))(undefined);
-  const read = reader({
-    origin: 'column',
-    // An older format of withLegacy has a storage of its own.
-    unwrapper: (storage) =>
-      (storage.kind === converter.storage.kind ? handler : dialect.handlerFor(storage)).fromDriver,
-  });
+  const read = reader(columnSource(converter, dialect, handler));
+  // A driver that parses JSON cannot tell a JSON null from NULL, so neither does reading JSON text.
+  const isJsonText = converter.storage.kind === 'json' && (dialect.name === 'sqlite' || !handler.operand);
   const encode = (model: unknown): unknown => {
     const stored = converter.encode(model);
     if (stored != null) return stored;
     throw refusal('MISSING_VALUE', model, 'a model that encodes to a value', 'Save null itself to store NULL.');
   };
-  // What SQL NULL stands for: null, or the value of nullAs.
-  const orNull = (model: unknown): unknown => model ?? (readsNull ? read(null) : null);
+  const whenNull = (): unknown => (readsNull ? read(null) : null);
 
   return {
     converter,
@@ -56,7 +73,7 @@ export function columnCodec(
     location,
     queryable: leastQueryable(converter.queryable, handler.queryable),
     write: located((model) => (model == null ? null : handler.toDriver(encode(model)))),
-    read: located((raw) => (raw == null ? orNull(raw) : read(raw))),
+    read: located((raw) => (raw == null || (isJsonText && raw === 'null') ? whenNull() : read(raw))),
     equals: located((a, b) => (a == null || b == null ? a == b : converter.equals(a, b))),
     snapshot: located((model) => (model == null ? model : converter.snapshot(model))),
     literal: located((model) => {
@@ -66,6 +83,14 @@ export function columnCodec(
     spellings: located((model) =>
       [encode(model), ...(otherSpellings?.(model) ?? [])].map((stored) => handler.toDriver(stored)),
     ),
+  };
+}
+
+export function columnSource({ storage: { kind } }: AnyConverter, dialect: Dialect, handler: TypeHandler): Source {
+  // An older format of withLegacy has a storage of its own.
+  return {
+    origin: 'column',
+    unwrapper: (storage) => (storage.kind === kind ? handler : dialect.handlerFor(storage)).fromDriver,
   };
 }
 
@@ -84,4 +109,8 @@ export function locating(location: ErrorLocation): <Result>(operation: Operation
 
 export function columnError(codec: ColumnCodec, code: ConversionErrorCode, problem: string): ConversionError {
   return new ConversionError(code, problem, { ...codec.location, discreetly: problem });
+}
+
+export function canWrite(codec: ColumnCodec, model: unknown): boolean {
+  return unlessRefused(() => (codec.write(model), true), false);
 }

@@ -1,3 +1,4 @@
+import type { PathSegment } from '../core/conversion-error.js';
 import type { Queryable, Storage } from '../core/converter.js';
 import type { SqlFragment } from './sql-fragment.js';
 
@@ -22,6 +23,10 @@ export interface TypeHandler<Stored = unknown> {
   readonly fromDriver?: ((raw: unknown) => unknown) | undefined;
   /** For DDL, which takes no parameters. */
   literal(stored: Stored): string;
+  /** A second spelling that rows of this type may hold. It sorts right after the written one. */
+  readonly alsoSpelled?: ((written: DriverValue) => DriverValue) | undefined;
+  /** Wraps both sides of an equality, where equal values can be stored differently. */
+  readonly comparable?: (value: SqlFragment) => SqlFragment;
   /** Wraps a bound value in a filter, where drivers would not all send it alike. */
   readonly operand?: (bound: SqlFragment) => SqlFragment;
   /** How to select the column into a JSON aggregate, if JSON would lose part of it. `fromDriver` reads the result. */
@@ -38,4 +43,10 @@ export interface Dialect {
   readonly name: 'postgres' | 'sqlite';
   /** With `declared`, a handler for a column type that the application chose. It throws if that type loses data. */
   handlerFor(storage: Storage, declared?: ColumnType): TypeHandler;
+  /** A value inside a document, as an expression of the SQL type that the returned handler is for. */
+  field(document: SqlFragment, path: readonly PathSegment[], storage: Storage): [SqlFragment, TypeHandler];
+  /** Whether a JSON array has one of these items, each bound as JSON text. */
+  arrayHas(array: SqlFragment, items: readonly SqlFragment[], areScalars: boolean): SqlFragment;
+  /** Whether text has a part that, without its outer spaces, meets a condition. */
+  listHas(list: SqlFragment, separator: string, condition: (part: SqlFragment) => SqlFragment): SqlFragment;
 }

@@ -7,6 +7,6 @@ export function precisionLost(found: unknown, expected: string): ConversionError
     'SETUP_REQUIRED',
     found,
     `${expected}, since the driver may have changed this one`,
-    'Pass the db or DataSource to withConverters(). In raw SQL, cast the value to text.',
+    'Select the column itself, from a db or DataSource that went through withConverters(), or cast the value to text.',
   );
 }

@@ -3,10 +3,20 @@ import type { DriverValue } from './dialect.js';
 export const COLUMN = Symbol('column');
 
 /** SQL that each ORM renders in its own way: text, the column being filtered, and bound values. */
-export type SqlFragment = readonly (string | typeof COLUMN | Bound)[];
+export type SqlFragment = readonly (string | typeof COLUMN | Bound | Sibling)[];
+
+/** Another column of a value that is spread over several. */
+export interface Sibling {
+  readonly field: string;
+}
 
 export interface Bound {
-  readonly value: DriverValue | null | Pending;
+  readonly value: DriverValue | null | Pending | Verbatim;
+}
+
+/** An operand that is the application's own SQL. */
+export class Verbatim {
+  constructor(readonly sql: unknown) {}
 }
 
 /** Stands for a model that a prepared statement is given later. */
@@ -31,3 +41,6 @@ export const COLUMN_AS_TEXT: SqlFragment = ['CAST(', COLUMN, ' AS TEXT)'];
 export function joined(parts: readonly SqlFragment[], separator: string): SqlFragment {
   return parts.flatMap((part, index) => (index === 0 ? part : [separator, ...part]));
 }
+
+/** The spaces around a list's items that filters look past. */
+export const OUTER_SPACE = ' \t\r\n';

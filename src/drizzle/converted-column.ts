@@ -5,11 +5,11 @@ import type { AnyConverter } from '../core/converter.js';
 import { override } from '../core/override.js';
 import { invalidDefinition } from '../core/refusals.js';
 import { checkConverter } from '../core/traits.js';
-import { columnCodec, type ColumnCodec } from '../dialects/column-codec.js';
+import { CODEC, columnCodec, type ColumnCodec } from '../dialects/column-codec.js';
 import type { ColumnType, Dialect } from '../dialects/dialect.js';
 import { arrayCodec, parseArray } from '../dialects/postgres/arrays.js';
 import { precisionLost } from '../dialects/precision-lost.js';
-import { CODEC, isSql, isVersion1, render } from './internals.js';
+import { isSql, isVersion1, render } from './internals.js';
 import { kitDefault } from './kit-default.js';
 
 interface Builder {
@@ -70,6 +70,7 @@ function attach(column: BuiltColumn, codec: ColumnCodec, conversion: Conversion)
   // Drizzle 1.0 encodes jsonb itself, in the way that each driver needs.
   const takesJson = isVersion1 && columnType.name === 'jsonb';
   const writeJson = (model: unknown): unknown => {
+    if (model == null) return null;
     const text = String(codec.write(model));
     return codec.item ? parseArray(text).map((item): unknown => item && JSON.parse(item)) : JSON.parse(text);
   };

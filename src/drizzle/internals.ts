@@ -1,10 +1,7 @@
-import { entityKind, sql, SQL, Subquery, type Column } from 'drizzle-orm';
+import { entityKind, sql, SQL, type Column, type SQLChunk, type Subquery, type Table } from 'drizzle-orm';
 import { override } from '../core/override.js';
-import type { ColumnCodec } from '../dialects/column-codec.js';
-import { COLUMN, Pending, type SqlFragment } from '../dialects/sql-fragment.js';
-
-// Registered, so that the schema and the db may load different module formats.
-export const CODEC = Symbol.for('orm-converters.drizzle.codec');
+import { CODEC, type ColumnCodec } from '../dialects/column-codec.js';
+import { COLUMN, Pending, Verbatim, type SqlFragment } from '../dialects/sql-fragment.js';
 
 /** Drizzle 1.0 rewrote relational queries and added driver codecs. */
 export const isVersion1 = 'collectSQL' in SQL.prototype;
@@ -27,6 +24,7 @@ export interface Selected {
 export interface BuildsSql {
   sqlToQuery(query: SQL, ...rest: unknown[]): Query;
   _sqlToQuery(query: SQL, ...rest: unknown[]): Query;
+  buildUpdateSet(table: Table, set: Record<string, unknown>): SQL;
   buildSelection(fields: readonly Selected[], ...rest: unknown[]): SQL;
 }
 
@@ -65,7 +63,7 @@ export function textOf(chunk: unknown): string | undefined {
 }
 
 export function columnCodecOf(column: unknown): ColumnCodec | undefined {
-  return kindOf(column) === undefined ? undefined : (column as { [CODEC]?: ColumnCodec })[CODEC];
+  return typeof column === 'object' && column !== null ? (column as { [CODEC]?: ColumnCodec })[CODEC] : undefined;
 }
 
 export function decoderOf(expression: unknown): unknown {
@@ -75,20 +73,29 @@ export function decoderOf(expression: unknown): unknown {
 
 /** The codec of a converted column, or of an expression or scalar subquery that is decoded as one. */
 export function codecOf(expression: unknown): ColumnCodec | undefined {
-  if (kindOf(expression) !== Subquery[entityKind]) return columnCodecOf(decoderOf(expression) ?? expression);
-  const fields = Object.values((expression as Subquery)._.selectedFields);
-  return fields.length === 1 ? codecOf(fields[0]) : undefined;
+  const kind = kindOf(expression);
+  if (kind === undefined || kind === 'StringChunk' || kind === 'Param') return undefined;
+  if (kind === 'Subquery' || kind.includes('Select')) {
+    const fields = Object.values((expression as Subquery)._?.selectedFields ?? {});
+    return fields.length === 1 ? codecOf(fields[0]) : undefined;
+  }
+  const first = isSql(expression) ? expression.queryChunks[0] : undefined;
+  return (
+    columnCodecOf(decoderOf(expression) ?? expression) ?? (textOf(first) === '' ? columnCodecOf(first) : undefined)
+  );
 }
 
-export function render(fragment: SqlFragment, column: Column | SQL | SQL.Aliased): SQL {
-  return new SQL(
-    fragment.map((part) => {
-      if (part === COLUMN) return column;
-      if (typeof part === 'string') return sql.raw(part);
-      const { value } = part;
-      return value instanceof Pending
-        ? sql.param(value.placeholder, { mapToDriverValue: value.convert })
-        : sql.param(value);
-    }),
-  );
+/** For a value over several columns, `subject` gives the column of each field. */
+export function render(fragment: SqlFragment, subject: SQLChunk | ((field: string) => Column)): SQL {
+  const chunks = fragment.map((part): SQLChunk => {
+    if (typeof part === 'string') return sql.raw(part);
+    if (part === COLUMN) return subject as SQLChunk;
+    if ('field' in part) return (subject as (field: string) => Column)(part.field);
+    const { value } = part;
+    if (value instanceof Verbatim) return value.sql as SQLChunk;
+    return value instanceof Pending
+      ? sql.param(value.placeholder, { mapToDriverValue: value.convert })
+      : sql.param(value);
+  });
+  return new SQL(chunks);
 }

@@ -7,6 +7,7 @@ import { storedMembers } from '../dialects/member-check.js';
 import { postgres } from '../dialects/postgres/index.js';
 import { namedBuilders } from './conventions.js';
 import { converting, nameAndConverter } from './converted-column.js';
+import { spreadColumns, type PartModels, type SpreadColumns, type SpreadOptions } from './converted-columns.js';
 import { enumCheckOf } from './enum-check.js';
 import { setUp } from './with-converters.js';
 
@@ -61,6 +62,26 @@ export function conventions<Converters extends Readonly<Record<string, AnyConver
 ): { readonly [Key in keyof Converters]: (name?: string) => ConvertedBuilder<ModelOf<Converters[Key]>> };
 export function conventions(converters: Readonly<Record<string, AnyConverter>>): unknown {
   return namedBuilders(converters, converted);
+}
+
+/**
+ * Stores a value that is built on `object` as one column for each field, named `<prefix>_<field>`.
+ *
+ * @example
+ * const total = convertedColumns('total', money);
+ * const orders = pgTable('orders', { ...total.columns });
+ */
+export function convertedColumns<const Prefix extends string, Model>(
+  prefix: Prefix,
+  converter: Converter<Model>,
+  options?: SpreadOptions,
+): SpreadColumns<
+  Prefix,
+  Model,
+  { [Key in keyof PartModels<Prefix, Model>]: ConvertedBuilder<PartModels<Prefix, Model>[Key]> }
+>;
+export function convertedColumns(prefix: string, converter: AnyConverter, options: SpreadOptions = {}): unknown {
+  return spreadColumns(prefix, converter, options, converted);
 }
 
 /**

@@ -1,15 +1,21 @@
 import { isTable, isView, sql, SQL, type SQLChunk, type SQLWrapper, type Subquery } from 'drizzle-orm';
+import { mapShared } from '../core/map-shared.js';
 import { isSql, kindOf } from './internals.js';
 
-/** Given one list of chunks, returns it as it is, or a new list. */
-export type Rewrite = (chunks: readonly SQLChunk[]) => readonly SQLChunk[];
+/** Given one expression, returns its own list of chunks, or a new one. */
+export type Rewrite = (query: SQL) => readonly SQLChunk[];
 
 /** Applies `rewrite` throughout a query, subqueries included. What it leaves alone is shared, and nothing is mutated. */
 export function rewritten(query: SQL, rewrite: Rewrite): SQL {
-  const chunks = rewrite(mapShared(query.queryChunks, (chunk) => rewrittenChunk(chunk, rewrite)));
-  if (chunks === query.queryChunks) return query;
-  const { decoder, shouldInlineParams } = query as unknown as Record<string, unknown>;
-  return Object.assign(new SQL([...chunks]), { decoder, shouldInlineParams });
+  const inner = withChunks(
+    query,
+    mapShared(query.queryChunks, (chunk) => rewrittenChunk(chunk, rewrite)),
+  );
+  return withChunks(inner, rewrite(inner));
+}
+
+export function withChunks(query: SQL, queryChunks: readonly SQLChunk[]): SQL {
+  return queryChunks === query.queryChunks ? query : Object.assign(new SQL([]), query, { queryChunks });
 }
 
 function rewrittenChunk<Chunk>(chunk: Chunk, rewrite: Rewrite): Chunk | SQL {
@@ -44,13 +50,4 @@ function rewrittenBuilder<Builder extends SQLWrapper>(builder: Builder, rewrite:
   const changed = rewritten(inner, rewrite);
   if (changed === inner) return builder;
   return builder.shouldOmitSQLParens?.() ? changed : sql`(${changed})`;
-}
-
-function mapShared<Item>(items: readonly Item[], map: (item: Item) => Item): readonly Item[] {
-  let result: Item[] | undefined;
-  items.forEach((item, index) => {
-    const mapped = map(item);
-    if (!Object.is(mapped, item)) (result ??= [...items])[index] = mapped;
-  });
-  return result ?? items;
 }

@@ -1,4 +1,4 @@
-import { getTableColumns, type Table } from 'drizzle-orm';
+import { getTableColumns, getViewSelectedFields, isView, type Table, type View } from 'drizzle-orm';
 import { ConversionError, partsOf } from '../core/conversion-error.js';
 import { columnCodecOf } from './internals.js';
 
@@ -8,25 +8,16 @@ interface Refinable {
   ): unknown;
 }
 
-type Refinement = <Schema>(schema: Schema) => Schema;
-
-type ConvertedKeys<Source extends Table> = keyof {
-  [
-    Key in keyof Source['_']['columns'] as Source['_']['columns'][Key]['_']['dataType'] extends 'custom' | 'array'
-      ? Key
-      : never
-  ]: true;
-};
-
 /**
- * Refinements for drizzle-zod that accept, in each converted column, just the models that can be saved there.
+ * Refinements for drizzle-zod that accept, in each converted column, just the models that can be saved there. They
+ * leave the schema's types as they are.
  *
  * @example
  * const newOrder = createInsertSchema(orders, zodRefinements(orders));
  */
-export function zodRefinements<Source extends Table>(table: Source): Record<ConvertedKeys<Source>, Refinement>;
-export function zodRefinements(table: Table): Record<string, unknown> {
-  const entries = Object.entries(getTableColumns(table)).flatMap(([key, column]) => {
+export function zodRefinements(source: Table | View): Record<never, never> {
+  const columns: Record<string, unknown> = isView(source) ? getViewSelectedFields(source) : getTableColumns(source);
+  const entries = Object.entries(columns).flatMap(([key, column]) => {
     const codec = columnCodecOf(column);
     if (!codec) return [];
     const refine = (schema: Refinable): unknown =>

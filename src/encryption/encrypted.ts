@@ -100,6 +100,16 @@ export function encrypted<Model>(inner: Converter<Model>, options: EncryptedOpti
     storage: { kind: 'text' },
     queryable: isSearchable ? 'equality' : 'none',
     secrecy: { isWhole: true, isRandom: !deterministic },
+    layout: {
+      name: 'encrypted',
+      settings: { context, deterministic },
+      encryption: {
+        inner,
+        keyIds: () => ring.ids(),
+        alsoReads: [...(acceptPlaintext ? ['plaintext' as const] : []), ...(legacy ? ['legacy' as const] : [])],
+      },
+    },
+    isMapped: traits.isMapped,
     depth: traits.depth,
     modelClass: traits.modelClass,
     allowsNull: traits.allowsNull,

@@ -94,7 +94,7 @@ function unlessInvalid(base64: unknown): Uint8Array | undefined {
 
 function resolved<Value extends object | string>(value: Value | (() => Value)): Value {
   try {
-    return typeof value === 'function' ? value() : value;
+    return typeof value === 'function' ? (value as () => Value)() : value;
   } catch (error) {
     // Its message may quote the secret that it failed to parse.
     const kind = error instanceof Error ? error.name : 'a value';

@@ -1,5 +1,6 @@
 import type { EntityMetadata } from 'typeorm';
-import type { ColumnCodec } from '../dialects/column-codec.js';
+import { CODEC, type ColumnCodec } from '../dialects/column-codec.js';
+import type { Spread } from '../dialects/spread.js';
 import type { Column } from './internals.js';
 
 /** What `withConverters` knows about a converted column. */
@@ -9,6 +10,8 @@ export interface Adopted {
   readonly isKey: boolean;
   /** Other rows, or a lone id, can point at it. */
   readonly isKeyTarget: boolean;
+  /** The value that it holds one field of. */
+  readonly spread: Spread | undefined;
 }
 
 // Registered, so that `toDatabase` works from the other module format.
@@ -17,7 +20,7 @@ const ADOPTED = Symbol.for('orm-converters.typeorm.adopted');
 type MaybeAdopted = Column & { [ADOPTED]?: Adopted };
 
 export function markAdopted(column: MaybeAdopted, adopted: Adopted): void {
-  column[ADOPTED] = adopted;
+  Object.assign(column, { [ADOPTED]: adopted, [CODEC]: adopted.codec });
 }
 
 export function adoptedOf(column: MaybeAdopted | undefined): Adopted | undefined {
@@ -35,4 +38,10 @@ export function keyCodecOf(column: Column | undefined): ColumnCodec | undefined 
 
 export function hasConvertedColumn(metadata: EntityMetadata | undefined): metadata is EntityMetadata {
   return metadata?.columns.some(codecOf) ?? false;
+}
+
+export function spreadAt(metadata: EntityMetadata, path: string): Spread | undefined {
+  return metadata.embeddeds.length === 0
+    ? undefined
+    : adoptedOf(metadata.findEmbeddedWithPropertyPath(path)?.columns[0])?.spread;
 }

@@ -1,11 +1,14 @@
 import type { ValueTransformer } from 'typeorm';
 import type { AnyConverter } from '../core/converter.js';
+import type { Spread } from '../dialects/spread.js';
 
 /** What an entity definition says about a converted column. */
 export interface ColumnMark {
   readonly converter: AnyConverter;
   /** Set by `converted`, whose own `type` option only stands in until `withConverters` has picked one. */
   readonly options?: { readonly type: unknown; readonly check: boolean };
+  /** The value that this column holds one field of. */
+  readonly spread?: Spread | undefined;
 }
 
 // Registered, so that entities and the DataSource may load different module formats.

@@ -2,6 +2,7 @@ import { Column, type ColumnOptions, type ColumnType, type EntitySchemaColumnOpt
 import { ConversionError } from '../core/conversion-error.js';
 import type { AnyConverter, Converter, Given } from '../core/converter.js';
 import { checkConverter } from '../core/traits.js';
+import type { Spread } from '../dialects/spread.js';
 import { marked } from './column-mark.js';
 
 type ConvertedOptions<Model, Options> = Omit<Options, 'type' | 'transformer' | 'default' | 'enum'> & {
@@ -36,7 +37,7 @@ type PropertyCheck<Target, Key, Model> = Key extends keyof Target
     : { 'the property must have the type of the converter': Model }
   : unknown;
 
-type ModelDecorator<Model> = <Target extends object, Key extends string | symbol>(
+export type ModelDecorator<Model> = <Target extends object, Key extends string | symbol>(
   target: Target,
   property: Key & PropertyCheck<Target, Key, Model>,
 ) => void;
@@ -89,15 +90,16 @@ export function converted(
   return columnOptions(converter, options);
 }
 
-function columnOptions<Options extends { readonly type?: ColumnType; readonly check?: boolean }>(
+export function columnOptions<Options extends object>(
   converter: AnyConverter,
-  { type, check = false, ...options }: Options,
-): Omit<Options, 'type' | 'check'> & Required<Pick<ColumnOptions, 'type' | 'transformer'>> {
+  { type, check = false, ...options }: Options & { readonly type?: ColumnType; readonly check?: boolean },
+  spread?: Spread,
+): Required<Pick<ColumnOptions, 'type' | 'transformer'>> {
   checkConverter(converter);
   // TypeORM does not validate the types of views and generated UUIDs, so those fail on first use.
   const refuse = (): never => {
     throw new ConversionError('SETUP_REQUIRED', `Found a column that is ${NEEDS_SETUP}.`);
   };
-  const transformer = marked({ to: refuse, from: refuse }, { converter, options: { type, check } });
+  const transformer = marked({ to: refuse, from: refuse }, { converter, options: { type, check }, spread });
   return { ...options, type: NEEDS_SETUP as ColumnType, transformer };
 }

@@ -7,3 +7,7 @@ export function isOperator(value: unknown): value is FindOperator<unknown> {
   const brand = (value as { '@instanceof'?: symbol } | null | undefined)?.['@instanceof'];
   return brand === OPERATOR_BRAND || brand === Symbol.for('EqualOperator');
 }
+
+// The types of our own operators. TypeORM refuses them on a column that is not converted.
+export const FIELDS = 'convertedFields';
+export const INCLUDES = 'convertedIncludes';

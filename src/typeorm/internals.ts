@@ -38,6 +38,7 @@ export interface SelectBuilder extends Builder {
     alias: string,
     metadata: EntityMetadata,
   ): { selection: string; aliasName?: string }[];
+  buildSelect(this: SelectBuilder, select: unknown, metadata: EntityMetadata, alias: string, prefix?: string): void;
   createOrderByExpression(this: SelectBuilder): string;
   loadRawResults(this: SelectBuilder, runner: QueryRunner): Promise<Entity[]>;
   executeEntitiesAndRawResults(this: SelectBuilder, runner: QueryRunner): Promise<{ entities: Entity[] }>;
@@ -54,6 +55,7 @@ export interface InsertBuilder extends WriteBuilder {
 }
 
 export interface UpdateBuilder extends WriteBuilder {
+  createPropertyPath(this: UpdateBuilder, metadata: EntityMetadata, entity: Entity, prefix?: string): string[];
   createUpdateExpression(this: UpdateBuilder): string;
 }
 

@@ -35,7 +35,7 @@ function encoder(converter: AnyConverter): (model: unknown) => unknown {
   const { kind } = converter.storage;
   const encode = (model: unknown): unknown => {
     try {
-      return checkSurvivesTypeorm(converter.encode(model), kind);
+      return forTypeorm(converter.encode(model), kind);
     } catch (error) {
       // Any() and array columns hand over a whole list.
       if (kind === 'json' || !Array.isArray(model)) throw error;
@@ -45,11 +45,11 @@ function encoder(converter: AnyConverter): (model: unknown) => unknown {
   return encode;
 }
 
-/** TypeORM turns these into a `Date`, which `pg` then writes in local time. */
-function checkSurvivesTypeorm(stored: unknown, kind: StorageKind): unknown {
+/** TypeORM spells a `Date` alike in writes and filters. But it has only milliseconds, and `pg` writes it in local time. */
+function forTypeorm(stored: unknown, kind: StorageKind): unknown {
   if (kind !== 'timestamp' && kind !== 'dateTime') return stored;
   const date = new Date(stored as string);
-  if (date.toISOString() === stored && date.getSeconds() === date.getUTCSeconds()) return stored;
+  if (date.toISOString() === stored && date.getSeconds() === date.getUTCSeconds()) return date;
   const expected = 'a time that survives as a Date in the local time zone';
   throw refusal('SETUP_REQUIRED', stored, expected, 'Pass the DataSource to withConverters().');
 }

@@ -191,7 +191,6 @@ onEachDatabase((database) => {
       orderBy: (t: any) => t.id,
     });
     expect(idsOf(nested.children)).toEqual([2]);
-    const empty = await find(isDrizzle1 ? { doc: {} } : eq(items.doc, {})).catch((error) => error.code);
-    expect(empty).toEqual(database.by<unknown>({ postgres: [], sqlite: 'UNSUPPORTED_FILTER' }));
+    expect(await find(isDrizzle1 ? { doc: {} } : eq(items.doc, {}))).toEqual([]);
   });
 });

@@ -85,15 +85,14 @@ onEachDatabase((database) => {
       const outcome = async (find: () => Promise<unknown>) => find().catch((error) => error.code);
       const drizzleIds = async (condition: any) =>
         (await db.select().from(table).where(condition).orderBy(table.id)).map(({ id }: any) => id);
-      const hasEquality = database.isPostgres || converter.storage.kind !== 'json';
+
       for (const [where, condition, ids] of [
         [second, eq(table.value, second), [1, 2]],
         [Not(second), ne(table.value, second), [0]],
         [In([first]), inArray(table.value, [first]), [0]],
       ] as const) {
-        const expected = hasEquality ? ids : 'UNSUPPORTED_FILTER';
-        expect(await outcome(() => idsWhere({ value: where }))).toEqual(expected);
-        expect(await outcome(() => drizzleIds(condition))).toEqual(expected);
+        expect(await outcome(() => idsWhere({ value: where }))).toEqual(ids);
+        expect(await outcome(() => drizzleIds(condition))).toEqual(ids);
       }
       const range = await outcome(() => idsWhere({ value: MoreThanOrEqual(first) }));
       expect(await outcome(() => drizzleIds(gte(table.value, first)))).toEqual(range);

@@ -6,7 +6,9 @@ it.each(['module', 'commonjs'])('gives an application of type %s exact types', a
   const compilerOptions = {
     strict: true,
     skipLibCheck: true,
-    noEmit: true,
+    declaration: true,
+    emitDeclarationOnly: true,
+    outDir: 'out',
     module: 'nodenext',
     types: ['node'],
     experimentalDecorators: true,

@@ -7,6 +7,9 @@ import { checkFinite } from './float.js';
 /** Any decimal of this many digits survives a trip through a double. */
 export const DOUBLE_DIGITS = 15;
 
+// As a share of the last decimal place.
+const NOISE = 1e-9;
+
 // The widest numeric(p, s) of Postgres.
 const MAX_PRECISION = 1000;
 
@@ -52,6 +55,9 @@ function spellDouble(value: number, scale: number): string {
   if (Number.isSafeInteger(value)) return String(value);
   const trusted = value.toPrecision(DOUBLE_DIGITS);
   const size = Math.abs(value);
+  // Subtracting leaves the noise of the larger operands, as in 100.1 - 100.
+  const nearest = scale < DOUBLE_DIGITS && size < 10 ** (DOUBLE_DIGITS - scale) ? value.toFixed(scale) : 'NaN';
+  if (Math.abs(Number(nearest) - value) < NOISE * 10 ** -scale) return nearest;
   if (size < 10 ** (DOUBLE_DIGITS - scale) || (Number(trusted) === value && size < 10 ** DOUBLE_DIGITS)) return trusted;
   throw refusal(
     'PRECISION_LOSS',

@@ -4,7 +4,7 @@ import type { Converter, Storage } from '../converter.js';
 import { scalar } from '../define.js';
 import { isWithinYears, outsideYears, parseMoment } from '../formats/moment.js';
 import { wrongType } from '../refusals.js';
-import { unwrapping, type Source } from '../traits.js';
+import { unwrapping, type Layout, type Source } from '../traits.js';
 
 /**
  * An instant, as a `Date`. Stored digits finer than a millisecond are dropped on read; `temporal` keeps them.
@@ -13,12 +13,17 @@ import { unwrapping, type Source } from '../traits.js';
  * c.timestamp().encode(new Date(0)); // '1970-01-01T00:00:00.000Z'
  */
 export function timestamp(): Converter<Date, string> {
-  return isoDate({ kind: 'timestamp' });
+  return isoDate({ storage: { kind: 'timestamp' } });
 }
 
-export function isoDate(storage: Storage): Converter<Date, string> {
+interface DateFormat {
+  readonly storage: Storage;
+  readonly layout?: Layout;
+}
+
+export function isoDate(format: DateFormat): Converter<Date, string> {
   return storedDate(
-    storage,
+    format,
     (time) => new Date(time).toISOString(),
     readTime,
     (stored) => typeof stored === 'string' && parseMoment(stored).fraction.length > 3,
@@ -27,7 +32,7 @@ export function isoDate(storage: Storage): Converter<Date, string> {
 
 /** A `Date` converter from functions over milliseconds since 1970. */
 export function storedDate<Stored>(
-  storage: Storage,
+  { storage, layout }: DateFormat,
   encodeTime: (time: number) => Stored,
   decodeTime: (stored: unknown) => number,
   hasFinerDigits: (stored: unknown) => boolean = () => false,
@@ -44,6 +49,7 @@ export function storedDate<Stored>(
   };
   return scalar<Date, Stored>({
     storage,
+    layout,
     queryable: 'order',
     encode: (model) => encodeTime(timeOf(model)),
     decode,

@@ -65,6 +65,8 @@ export function mapped<Model, Inner, Stored>(
     depth: traits.depth,
     fields: traits.fields,
     items: traits.items,
+    layout: traits.layout,
+    isMapped: true,
     readsNull: traits.readsNull,
     guesses: traits.guesses,
     claims: traits.claims,

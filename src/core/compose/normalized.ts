@@ -21,6 +21,7 @@ export function normalized<Model, Stored>(
   return define({
     ...definition,
     isPlainNumber: false,
+    isMapped: true,
     identity: identity && ((model) => identity(normal(model))),
     encode: (model) => encode(normal(model)),
     equals: (a, b) => equals(normal(a), normal(b)),

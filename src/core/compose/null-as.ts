@@ -1,6 +1,6 @@
 import type { Converter, EnumConverter, Given } from '../converter.js';
 import { define, definitionOf } from '../define.js';
-import { invalidDefinition } from '../refusals.js';
+import { invalidDefinition, wrongType } from '../refusals.js';
 import { guarded } from './callback.js';
 
 /**
@@ -28,6 +28,10 @@ export function nullAs<Model, Stored>(inner: Converter<Model, Stored>, value: ()
   return define({
     ...definition,
     readsNull: true,
+    encode(model) {
+      if (model === null) throw wrongType(model, 'a value, since null would be read back as another');
+      return definition.encode(model);
+    },
     reader(source) {
       const read = definition.reader(source);
       return (raw) => (raw == null ? fresh() : read(raw));

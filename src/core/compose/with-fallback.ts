@@ -1,6 +1,7 @@
-import { ConversionError } from '../conversion-error.js';
+import type { ConversionError } from '../conversion-error.js';
 import type { Converter, EnumConverter, Given } from '../converter.js';
 import { define, definitionOf } from '../define.js';
+import { isUnreadable } from '../refusals.js';
 import { guarded } from './callback.js';
 
 type Fallback<Model> = (error: ConversionError, stored: unknown) => Model;
@@ -43,9 +44,4 @@ export function withFallback<Model, Stored>(
       };
     },
   });
-}
-
-/** A fault of the stored value, as opposed to one of the set-up, which would hide every row behind a fallback. */
-export function isUnreadable(error: unknown): error is ConversionError {
-  return error instanceof ConversionError && error.code !== 'SETUP_REQUIRED' && error.code !== 'INVALID_DEFINITION';
 }

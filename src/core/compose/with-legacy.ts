@@ -1,6 +1,6 @@
 import { leastQueryable, type Converter, type EnumConverter, type StorageKind, type Given } from '../converter.js';
 import { define, definitionOf, type Definition } from '../define.js';
-import { isUnreadable } from './with-fallback.js';
+import { isUnreadable, unlessRefused } from '../refusals.js';
 
 // An older format of one of these kinds is found in a text column as its plain text.
 const SPELLED_AS_TEXT: readonly StorageKind[] = ['int', 'safeInt', 'int64', 'uuid', 'date', 'time'];
@@ -39,7 +39,7 @@ export function withLegacy<Model>(current: Converter<Model>, ...older: readonly 
     fields: undefined,
     items: undefined,
     isPlainNumber: false,
-    formats: [current, ...older],
+    layout: { name: 'withLegacy', formats: [current, ...older] },
     claims: (raw) => formats.some(({ claims }) => claims?.(raw)),
     secrecy: definition.secrecy ?? (olderSecrecy && { ...olderSecrecy, isRandom: false }),
     guesses: (raw) => formats.every(({ guesses }) => guesses?.(raw)),
@@ -83,13 +83,4 @@ function spellingsIn<Model>(format: Definition<Model, unknown>, model: Model, co
   const stored = unlessRefused(() => [format.encode(model), ...(format.otherSpellings?.(model) ?? [])], []);
   if (format.storage.kind === columnKind) return stored;
   return columnKind === 'text' && SPELLED_AS_TEXT.includes(format.storage.kind) ? stored.map(String) : [];
-}
-
-function unlessRefused<Result>(work: () => Result, otherwise: Result): Result {
-  try {
-    return work();
-  } catch (error) {
-    if (isUnreadable(error)) return otherwise;
-    throw error;
-  }
 }

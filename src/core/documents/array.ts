@@ -16,6 +16,7 @@ export function array<Item>(inner: Converter<Item>): Converter<Item[], JsonValue
   const { reader } = traitsOf(inner);
   return container<Item[], JsonValue[]>({
     children: [inner],
+    layout: { name: 'array' },
     items: inner,
     writer(spell) {
       const write = itemWriter(inner, spell);

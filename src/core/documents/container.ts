@@ -11,7 +11,7 @@ export type Entries = Record<string, unknown>;
 
 interface ContainerDefinition<Model, Stored> extends Pick<
   Definition<Model, Stored>,
-  'equals' | 'snapshot' | 'unknownKeys' | 'fields' | 'items'
+  'equals' | 'snapshot' | 'unknownKeys' | 'fields' | 'items' | 'layout'
 > {
   readonly children: readonly AnyConverter[];
   /** Makes `encode`, given how to spell the children's values. */

@@ -45,6 +45,7 @@ export function delimited<Item>(
   return define<Item[], string>({
     storage,
     queryable: wholeValueQueryable([inner]),
+    layout: { name: 'delimited', settings: { separator: mark } },
     items: inner,
     ...secretsIn<Item[]>([inner], () => (items) => items.map((item) => identityWriter(inner)(item) ?? null)),
     encode: (items) => mapItems(checkArray(items), spell).join(separator),

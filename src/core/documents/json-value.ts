@@ -5,9 +5,13 @@ import { checkText } from '../formats/unicode.js';
 import { refusal } from '../refusals.js';
 import { under } from './path.js';
 
+/**
+ * What a document converter's `encode` returns.
+ *
+ * @example
+ * const stored: JsonValue = c.toJson(c.int64(), 5n);
+ */
 export type JsonValue = null | boolean | number | string | JsonValue[] | { [key: string]: JsonValue };
-
-export type JsonObject = Record<string, JsonValue>;
 
 export const MAX_DEPTH = 500;
 
@@ -61,8 +65,8 @@ function copyItems(items: readonly unknown[], trail: Trail, depth: number): Json
   return result;
 }
 
-function copyEntries(entries: Record<string, unknown>, trail: Trail, depth: number): JsonObject {
-  const result: JsonObject = {};
+function copyEntries(entries: Record<string, unknown>, trail: Trail, depth: number): Record<string, JsonValue> {
+  const result: Record<string, JsonValue> = {};
   for (const key of Object.keys(entries)) {
     trail.segments[depth] = key;
     if (entries[key] !== undefined) setOwn(result, checkText(key), copy(entries[key], trail));

@@ -4,7 +4,7 @@ import { checkText } from '../formats/unicode.js';
 import { refusal } from '../refusals.js';
 import { traitsOf, type Traits } from '../traits.js';
 import { checkEntries, container, type Entries } from './container.js';
-import { copyJson, sameEntries, sameJson, type JsonObject } from './json-value.js';
+import { copyJson, sameEntries, sameJson, type JsonValue } from './json-value.js';
 import { under } from './path.js';
 
 export type Shape = Readonly<Record<string, AnyConverter>>;
@@ -40,7 +40,7 @@ interface Field {
  * const shipment = c.object({ id: c.int64(), sentAt: c.optional(c.timestamp()) });
  * shipment.encode({ id: 7n }); // { id: '7' }
  */
-export function object<Fields extends Shape>(shape: Fields): Converter<ObjectModel<Fields>, JsonObject>;
+export function object<Fields extends Shape>(shape: Fields): Converter<ObjectModel<Fields>, Record<string, JsonValue>>;
 export function object(shape: Shape): Converter<Entries, Entries> {
   if (!isPlainObject(shape)) {
     throw refusal('INVALID_DEFINITION', shape, 'an object of converters', 'Write object({ name: text() }).');
@@ -66,12 +66,13 @@ export function object(shape: Shape): Converter<Entries, Entries> {
         }
       }
       const unknown = unknownEntries(entries);
-      return unknown ? { ...result, ...(copyJson(unknown) as JsonObject) } : result;
+      return unknown ? { ...result, ...(copyJson(unknown) as Record<string, JsonValue>) } : result;
     };
   };
 
   return container<Entries, Entries>({
     children: Object.values(shape),
+    layout: { name: 'object' },
     fields: new Map(Object.entries(shape)),
     writer: (spell) => mapper(({ converter }) => spell(converter)),
     reader: (source) => mapper(({ traits }) => traits.reader(source)),

@@ -4,7 +4,7 @@ import { checkText } from '../formats/unicode.js';
 import { wrongType } from '../refusals.js';
 import { traitsOf } from '../traits.js';
 import { container, type Entries } from './container.js';
-import { sameEntries, type JsonObject } from './json-value.js';
+import { sameEntries, type JsonValue } from './json-value.js';
 import { under } from './path.js';
 
 /**
@@ -13,11 +13,12 @@ import { under } from './path.js';
  * @example
  * c.record(c.decimal({ precision: 8, scale: 4 })).encode({ EUR: '0.92' }); // { EUR: '0.9200' }
  */
-export function record<Value>(inner: Converter<Value>): Converter<Record<string, Value>, JsonObject>;
+export function record<Value>(inner: Converter<Value>): Converter<Record<string, Value>, Record<string, JsonValue>>;
 export function record(inner: Converter<unknown>): Converter<Entries, Entries> {
   const { reader } = traitsOf(inner);
   return container<Entries, Entries>({
     children: [inner],
+    layout: { name: 'record', entries: inner },
     writer: (spell) => mapValues(spell(inner)),
     reader: (source) => mapValues(reader(source)),
     equals: (a, b) => sameEntries(checkRecord(a), checkRecord(b), (x, y) => inner.equals(x, y)),

@@ -33,6 +33,7 @@ export function set<Item>(inner: Converter<Item>): Converter<Set<Item>, JsonValu
 
   return container<Set<Item>, JsonValue[]>({
     children: [inner],
+    layout: { name: 'set' },
     items: inner,
     writer(spell) {
       const write = itemWriter(inner, spell);

@@ -4,7 +4,7 @@ import { preview } from '../preview.js';
 import { refusal } from '../refusals.js';
 import { traitsOf, type Reader, type Source } from '../traits.js';
 import { checkEntries, container, type Entries } from './container.js';
-import type { JsonObject } from './json-value.js';
+import type { JsonValue } from './json-value.js';
 import type { Flatten, Shape } from './object.js';
 import { under } from './path.js';
 
@@ -25,7 +25,7 @@ type UnionModel<TagField extends string, Variants> = {
 export function union<const TagField extends string, Variants extends Shape>(
   tagField: TagField,
   variants: Variants,
-): Converter<UnionModel<TagField, Variants>, JsonObject>;
+): Converter<UnionModel<TagField, Variants>, Record<string, JsonValue>>;
 export function union(tagField: string, variants: Shape): Converter<Entries, Entries> {
   const byTag = new Map<unknown, AnyConverter>(Object.entries(variants));
   checkVariants(tagField, byTag);
@@ -44,6 +44,7 @@ export function union(tagField: string, variants: Shape): Converter<Entries, Ent
 
   return container<Entries, Entries>({
     children: [...byTag.values()],
+    layout: { name: 'union', settings: { tagField }, variants: new Map(Object.entries(variants)) },
     writer(spell) {
       const writers = new Map([...byTag.values()].map((variant) => [variant, spell(variant)]));
       return (model) => {
@@ -80,8 +81,8 @@ function checkVariants(tagField: string, byTag: ReadonlyMap<unknown, AnyConverte
     throw refusal('INVALID_DEFINITION', tagField, 'a field name and at least one variant', 'Correct the union.');
   }
   for (const [tag, variant] of byTag) {
-    const { fields, formats } = traitsOf(variant);
-    if (!fields && !formats) {
+    const { fields, layout } = traitsOf(variant);
+    if (!fields && !layout?.formats) {
       throw refusal('INVALID_DEFINITION', tag, 'a variant that is built on object()', 'Wrap its value in one.');
     }
   }

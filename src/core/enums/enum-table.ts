@@ -9,8 +9,9 @@ import { UnknownEnumValue } from './unknown-enum-value.js';
 export type UnknownPolicy = 'throw' | 'preserve';
 
 /** The model of an enum converter, which `'preserve'` widens. */
-export type EnumModel<Value, Stored extends string | number, Policy> =
-  Value | ('preserve' extends Policy ? UnknownEnumValue<Stored> : never);
+export type EnumModel<Value, Stored extends string | number, Policy> = 'preserve' extends Policy
+  ? Value | UnknownEnumValue<Stored>
+  : Value;
 
 export interface SpelledMember<Stored> extends Member {
   /** The first is written; all are read. */
@@ -55,6 +56,7 @@ export function enumTable<Stored extends string | number>(table: EnumTable<Store
   return scalar<unknown, Stored>({
     storage: base.storage,
     queryable,
+    layout: { name: base.storage.kind === 'text' ? 'enumAsString' : 'enumAsInt', members: bySpelling },
     values: [...byValue.keys()],
     encode,
     decode: (raw) => bySpelling.get(raw)?.value ?? decodeOther(raw),

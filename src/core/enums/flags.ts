@@ -4,7 +4,7 @@ import { preview } from '../preview.js';
 import { refusal, wrongType } from '../refusals.js';
 import { integerFor } from './enum-as-int.js';
 import { looseLookup } from './loose-lookup.js';
-import { membersOf, type EnumLike, type MemberOf } from './members.js';
+import { membersOf, type EnumLike, type Member, type MemberOf } from './members.js';
 
 /** A combination of an `enum`'s members has the enum's type; one of number literals is just a number. */
 type FlagsOf<E> = number extends MemberOf<E> ? MemberOf<E> : number;
@@ -34,6 +34,7 @@ export function flagsAsInt(source: EnumLike): Converter<number, number> {
   return scalar<number, number>({
     storage: base.storage,
     queryable: 'order',
+    layout: { name: 'flagsAsInt', members: membersBy(flags, ({ bits }) => Number(bits)) },
     encode: (model) => check(base.encode(model)),
     decode: (stored) => check(base.decode(stored as number)),
   });
@@ -70,6 +71,7 @@ export function flagsAsString(source: EnumLike): Converter<number, string> {
   return scalar<number, string>({
     storage: { kind: 'text' },
     queryable: 'equality',
+    layout: { name: 'flagsAsString', members: membersBy(flags, ({ name }) => name) },
     encode,
     decode(stored) {
       const text = typeof stored === 'number' || typeof stored === 'bigint' ? String(stored) : stored;
@@ -105,6 +107,12 @@ function flagsOf(source: EnumLike): Flag[] {
     if (Number.isSafeInteger(value)) return { name, bits: BigInt(value) };
     throw refusal('INVALID_DEFINITION', value, `a whole number for the flag ${name}`, 'For names alone, use set().');
   });
+}
+
+/** Of two names for one stored form, the first stands for it. */
+function membersBy(flags: readonly Flag[], storedForm: (flag: Flag) => unknown): Map<unknown, Member> {
+  const firstFor = (flag: Flag): Flag => flags.find((other) => storedForm(other) === storedForm(flag)) ?? flag;
+  return new Map(flags.map(firstFor).map((flag) => [storedForm(flag), { name: flag.name, value: Number(flag.bits) }]));
 }
 
 function strayBits(mask: number): Error {

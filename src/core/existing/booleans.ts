@@ -16,6 +16,7 @@ export function boolAsInt(): EnumConverter<boolean, number> {
   return scalar<boolean, number>({
     storage: { kind: 'int' },
     queryable: 'order',
+    layout: { name: 'boolAsInt' },
     values: [false, true],
     encode: (model) => Number(checkBoolean(model)),
     decode: readBoolean,
@@ -40,6 +41,7 @@ export function boolAsString(texts: { readonly true: string; readonly false: str
   return scalar<boolean, string>({
     storage: { kind: 'text' },
     queryable: 'equality',
+    layout: { name: 'boolAsString', settings: { true: yes, false: no } },
     values: [false, true],
     encode: (model) => (checkBoolean(model) ? yes : no),
     decode(stored) {

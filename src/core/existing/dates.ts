@@ -14,7 +14,7 @@ const TICKS_PER_MILLISECOND = 10_000n;
  * c.dateAsString().encode(new Date(0)); // '1970-01-01T00:00:00.000Z'
  */
 export function dateAsString(): Converter<Date, string> {
-  return isoDate({ kind: 'text' });
+  return isoDate({ storage: { kind: 'text' }, layout: { name: 'dateAsString' } });
 }
 
 /**
@@ -35,7 +35,11 @@ export function dateAsEpoch(options: {
     if (truncate || time % step === 0) return Math.floor(time / step);
     throw refusal('PRECISION_LOSS', new Date(time).toISOString(), 'a whole second', 'Round it, or set truncate: true.');
   };
-  return storedDate(base.storage, encode, (stored) => base.decode(stored as number) * step);
+  return storedDate(
+    { storage: base.storage, layout: { name: 'dateAsEpoch', settings: { unit } } },
+    encode,
+    (stored) => base.decode(stored as number) * step,
+  );
 }
 
 /**
@@ -52,7 +56,7 @@ export function dateAsTicks(): Converter<Date, bigint> {
     return Number(ticks / TICKS_PER_MILLISECOND - TICKS_AT_EPOCH / TICKS_PER_MILLISECOND);
   };
   return storedDate(
-    base.storage,
+    { storage: base.storage, layout: { name: 'dateAsTicks' } },
     (time) => BigInt(time) * TICKS_PER_MILLISECOND + TICKS_AT_EPOCH,
     decode,
     (stored) => base.decode(stored as bigint) % TICKS_PER_MILLISECOND !== 0n,

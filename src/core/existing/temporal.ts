@@ -46,6 +46,7 @@ export function temporal<Model extends { toString(): string }>(
   return scalar<Model, string>({
     storage: { kind },
     queryable: kind === 'text' ? 'equality' : 'order',
+    layout: kind === 'text' ? { name: tag } : undefined,
     modelClass: temporalClass,
     encode(model) {
       if (tagOf(model) !== tag) throw wrongType(model, `a ${tag}`);

@@ -15,6 +15,7 @@ export function url(): Converter<URL, string> {
   return scalar<URL, string>({
     storage: { kind: 'text' },
     queryable: 'equality',
+    layout: { name: 'url' },
     modelClass: URL,
     encode: (model) => checkUrl(model).href,
     decode(stored) {

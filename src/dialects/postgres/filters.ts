@@ -6,18 +6,23 @@ import { mapItems, under } from '../../core/documents/path.js';
 import { refusal } from '../../core/refusals.js';
 import { traitsOf } from '../../core/traits.js';
 import { columnError, locating, type ColumnCodec } from '../column-codec.js';
-import { checkQueryable, written } from '../filters.js';
-import { bound, COLUMN, fragment, type SqlFragment } from '../sql-fragment.js';
+import { checkQueryable, subjectOf, written } from '../filters.js';
+import { bound, fragment, type SqlFragment } from '../sql-fragment.js';
 import { asJsonb, spellJson } from './json.js';
 
 export type ArrayOperator = '@>' | '<@' | '&&';
 
-export function arrayFilter(codec: ColumnCodec, operator: ArrayOperator, models: unknown): SqlFragment {
+export function arrayFilter(
+  codec: ColumnCodec,
+  operator: ArrayOperator,
+  models: unknown,
+  spell = codec.write,
+): SqlFragment {
   if (!codec.item) {
     throw columnError(codec, 'UNSUPPORTED_FILTER', 'Found an array filter, expected a Postgres array column for it.');
   }
   checkQueryable(codec, 'equality');
-  return fragment`${[COLUMN]} ${[operator]} ${written(codec, models)}`;
+  return fragment`${subjectOf(codec)} ${[operator]} ${written(codec, models, spell)}`;
 }
 
 /** Documents that contain `part`, which holds model values for some of the fields. */
@@ -30,7 +35,7 @@ export function containsJson(codec: ColumnCodec, part: unknown): SqlFragment {
     );
   }
   const json = locating(codec.location)(() => spellJson(encodePart(codec.converter, part)))(undefined);
-  return fragment`CAST(${[COLUMN]} AS JSONB) @> ${asJsonb(bound(json))}`;
+  return fragment`CAST(${subjectOf(codec)} AS JSONB) @> ${asJsonb(bound(json))}`;
 }
 
 function encodePart(converter: AnyConverter, part: unknown): JsonValue {

@@ -7,6 +7,7 @@ import type { ColumnType, Dialect, TypeHandler } from '../dialect.js';
 import { inTextColumn } from '../text-column.js';
 import { bytesHandler } from './bytes.js';
 import { dateHandler, timeHandler, timestampHandler } from './dates.js';
+import { arrayHas, field, listHas } from './inside-values.js';
 import { jsonHandler } from './json.js';
 import { boolHandler, decimalHandler, int64Handler, numberHandler } from './numbers.js';
 import { sentAsText, textHandler } from './text.js';
@@ -42,6 +43,9 @@ const KINDS: Record<StorageKind, Kind> = {
 
 export const postgres: Dialect = {
   name: 'postgres',
+  field: (document, path, storage) => [field(document, path, storage), postgres.handlerFor(storage)],
+  arrayHas,
+  listHas,
   handlerFor(storage, declared) {
     const { types, handler } = KINDS[storage.kind];
     const { maxLength: length, precision, scale } = storage;

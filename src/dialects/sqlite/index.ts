@@ -4,7 +4,8 @@ import { lossyColumnType } from '../column-type.js';
 import type { ColumnType, Dialect, TypeHandler } from '../dialect.js';
 import { inTextColumn } from '../text-column.js';
 import { bytesHandler } from './bytes.js';
-import { boolHandler, decimalHandler, int64Handler, narrowed, numberHandler, wideDecimalHandler } from './numbers.js';
+import { arrayHas, field, jsonHandler, listHas } from './json.js';
+import { boolHandler, decimalHandler, int64Handler, numberHandler, wideDecimalHandler } from './numbers.js';
 import { checkNotNumeric, textHandler, timestampHandler } from './text.js';
 
 type Affinity = 'integer' | 'text' | 'blob' | 'real' | 'numeric';
@@ -21,6 +22,9 @@ const NATURAL_TYPES: Partial<Record<StorageKind, Affinity>> = {
 
 export const sqlite: Dialect = {
   name: 'sqlite',
+  field: (document, path, storage) => field(document, path, storage, sqlite.handlerFor(storage)),
+  arrayHas,
+  listHas,
   handlerFor(storage, declared) {
     const isWide = (storage.precision ?? 0) > DOUBLE_DIGITS;
     const natural = { name: isWide ? 'text' : (NATURAL_TYPES[storage.kind] ?? 'text') };
@@ -55,8 +59,7 @@ function handlerFor(storage: Storage, columnType: ColumnType, holdsText: boolean
     case 'dateTime':
       return timestampHandler(columnType);
     case 'json':
-      // A column declared as json has numeric affinity, so a top-level number comes back as a number.
-      return holdsText ? asText : { ...asText, fromDriver: (raw) => asText.fromDriver?.(narrowed(raw)) };
+      return jsonHandler(asText);
     default:
       return asText;
   }

@@ -1,7 +1,7 @@
 import { sqlDateTime } from '../../core/formats/moment.js';
 import { checkLength } from '../../core/formats/unicode.js';
 import { refusal } from '../../core/refusals.js';
-import type { ColumnType, TypeHandler } from '../dialect.js';
+import type { ColumnType, DriverValue, TypeHandler } from '../dialect.js';
 import { quoteText } from '../quoting.js';
 
 const LOOKS_NUMERIC = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
@@ -13,7 +13,10 @@ export function textHandler(columnType: ColumnType, spell: (text: string) => str
 
 /** Spelled as CURRENT_TIMESTAMP spells it, so that the two sort together. */
 export function timestampHandler(columnType: ColumnType): TypeHandler<string> {
-  return { ...textHandler(columnType, sqlDateTime), now: 'CURRENT_TIMESTAMP' };
+  // In its own datetime columns, TypeORM writes exactly three decimals.
+  const withMilliseconds = (text: DriverValue): string => String(text).padEnd(20, '.').padEnd(23, '0');
+  const alsoSpelled = columnType.name === 'datetime' ? withMilliseconds : undefined;
+  return { ...textHandler(columnType, sqlDateTime), now: 'CURRENT_TIMESTAMP', alsoSpelled };
 }
 
 /** A column of numeric affinity would store '007' as 7. */

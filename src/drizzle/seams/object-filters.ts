@@ -54,7 +54,7 @@ export function guardObjectFilters(sqlDialect: object): void {
 }
 
 function tableFilter(filter: unknown, config: TableConfig | undefined, schema: Schema): unknown {
-  if (!config || !isPlainObject(filter)) return filter;
+  if (!config || typeof filter !== 'object' || filter === null) return filter;
   const columns = getTableColumns(config.table) as Record<string, unknown> | undefined;
   return mapFilter(
     filter,
@@ -81,11 +81,11 @@ function columnFilter(filter: unknown, codec: ColumnCodec): unknown {
 }
 
 function mapFilter(
-  filter: Record<string, unknown>,
+  filter: object,
   mapNested: (filter: unknown) => unknown,
   mapEntry: (key: string, value: unknown) => unknown,
 ): unknown {
-  const entries = Object.entries(filter).map(([key, value]) => {
+  const entries = Object.entries(filter).map(([key, value]: [string, unknown]) => {
     if (key === 'NOT') return [key, mapNested(value)];
     return [key, (key === 'AND' || key === 'OR') && Array.isArray(value) ? value.map(mapNested) : mapEntry(key, value)];
   });

@@ -1,7 +1,9 @@
-import { sql, SQL, type Column } from 'drizzle-orm';
+import { Column, is, sql, type SQL, type SQLChunk } from 'drizzle-orm';
+import { mapShared } from '../../core/map-shared.js';
 import { override } from '../../core/override.js';
-import { beforePrinting, codecOf, columnCodecOf, isSql, kindOf, render, textOf } from '../internals.js';
+import { beforePrinting, codecOf, isSql, kindOf, render, textOf } from '../internals.js';
 import type { BuildsSql, Selected } from '../internals.js';
+import { withChunks } from '../sql-tree.js';
 
 /**
  * Keeps Postgres drivers from parsing arrays, and documents with long numbers, in a statement's own results. A subquery
@@ -12,12 +14,21 @@ import type { BuildsSql, Selected } from '../internals.js';
  */
 export function selectUnparsed(sqlDialect: object): void {
   const dialect = sqlDialect as BuildsSql;
+  // Drizzle 0.45 applies its `casing` option as it prints.
+  const { casing } = sqlDialect as { casing?: { getColumnCasing(column: Column): string } };
+  const nameOf = (column: Column): string => casing?.getColumnCasing(column) ?? column.name;
   const alternatives = new WeakMap<object, () => SQL>();
 
   override(dialect, 'buildSelection', (original) => (fields, ...rest) => {
     const selection = original.call(dialect, fields, ...rest);
     if (fields.some(({ field }) => codecOf(field)?.handler.unparsed)) {
-      alternatives.set(selection, () => original.call(dialect, fields.map(unparsed), ...rest));
+      alternatives.set(selection, () =>
+        original.call(
+          dialect,
+          fields.map((field) => unparsed(field, nameOf)),
+          ...rest,
+        ),
+      );
     }
     return selection;
   });
@@ -25,13 +36,11 @@ export function selectUnparsed(sqlDialect: object): void {
   const withAlternative = (query: SQL): SQL => {
     // DISTINCT demands that what is sorted is selected as it is.
     if (query.queryChunks.some((chunk) => opensWith(chunk) === ' distinct')) return query;
-    const chunks = query.queryChunks.map((chunk) =>
+    const alternative = (chunk: SQLChunk): SQLChunk =>
       opensWith(chunk) === ' returning '
         ? withAlternative(chunk as SQL)
-        : (alternatives.get(chunk as object)?.() ?? chunk),
-    );
-    if (chunks.every((chunk, index) => chunk === query.queryChunks[index])) return query;
-    return Object.assign(new SQL([]), query, { queryChunks: chunks });
+        : (alternatives.get(chunk as object)?.() ?? chunk);
+    return withChunks(query, mapShared(query.queryChunks, alternative));
   };
   beforePrinting(dialect, withAlternative);
 }
@@ -40,7 +49,7 @@ function opensWith(chunk: unknown): string | undefined {
   return isSql(chunk) ? textOf(chunk.queryChunks[0]) : undefined;
 }
 
-function unparsed(selected: Selected): Selected {
+function unparsed(selected: Selected, nameOf: (column: Column) => string): Selected {
   const { field } = selected;
   const fragment = codecOf(field)?.handler.unparsed;
   const { isAlias, isSelectionField } = field as { isAlias?: boolean; isSelectionField?: boolean };
@@ -49,6 +58,6 @@ function unparsed(selected: Selected): Selected {
   if (!fragment || makesAlias) return selected;
   const cast = render(fragment, field as Column);
   // A query that is run with db.execute() has its results by name.
-  const named = columnCodecOf(field) ? sql`${cast} as ${sql.identifier((field as Column).name)}` : cast;
+  const named = is(field, Column) ? sql`${cast} as ${sql.identifier(nameOf(field))}` : cast;
   return { ...selected, field: named, fieldType: 'SQL' } as Selected;
 }

@@ -5,10 +5,11 @@ import type { ColumnCodec } from '../../dialects/column-codec.js';
 import type { Dialect } from '../../dialects/dialect.js';
 import { checkExpression, memberCheck } from '../../dialects/member-check.js';
 import { markAdopted } from '../adopted.js';
+import { markOf } from '../column-mark.js';
 import type { Column, Seam } from '../internals.js';
 import { applyColumnType, codecFor, locationOf } from './column-type.js';
 import type { ConventionLookup } from './conventions.js';
-import { declarationOf, isEnumType } from './declaration.js';
+import { checkSharedColumns, declarationOf, isEnumType } from './declaration.js';
 
 interface Adoption {
   readonly dialect: Dialect;
@@ -26,6 +27,8 @@ export function adoptColumns(entities: readonly EntityMetadata[], adoption: Adop
   );
   const referenced = new Set([...columns].map(({ referencedColumn }) => referencedColumn));
 
+  for (const entity of entities) checkSharedColumns(entity);
+
   // Plan all before changing any, since a foreign key's plan reads its target as it was declared.
   const plans = [...columns].flatMap((column) =>
     naming(column, () => {
@@ -41,10 +44,14 @@ export function adoptColumns(entities: readonly EntityMetadata[], adoption: Adop
       if (isKey) checkCanBeKey(codec);
       if (column.isVersion)
         throw invalidDefinition('Found a converter on a version column, which TypeORM counts itself.');
+      const isJsonArray = column.isArray && !codec.item;
+      const spread = markOf(column.transformer)?.spread;
       applyColumnType(column, declaration, codec);
-      markAdopted(column, { codec, isKey, isKeyTarget: isOnlyPrimary || referenced.has(column) });
+      markAdopted(column, { codec, isKey, isKeyTarget: isOnlyPrimary || referenced.has(column), spread });
       const standsInForEnum = isEnumType(declaration.type) && dialect.name === 'sqlite' && !column.referencedColumn;
-      if (declaration.check || (standsInForEnum && 'values' in codec.converter)) addCheck(column, codec);
+      // A SQLite check cannot look inside the JSON that stands in for an array.
+      const wantsCheck = (declaration.check && !isJsonArray) || (standsInForEnum && 'values' in codec.converter);
+      if (wantsCheck) addCheck(column, codec);
       for (const seam of seams) seam.column?.(column, codec);
     });
   }

@@ -1,4 +1,8 @@
+import { getMetadataArgsStorage, type EntityMetadata } from 'typeorm';
+import { relocated } from '../../core/conversion-error.js';
 import type { AnyConverter } from '../../core/converter.js';
+import { sameJson } from '../../core/documents/json-value.js';
+import { formatOf } from '../../core/format.js';
 import { invalidDefinition } from '../../core/refusals.js';
 import { traitsOf } from '../../core/traits.js';
 import { markOf } from '../column-mark.js';
@@ -52,6 +56,23 @@ function conventional(column: Column, byConvention: ConventionLookup): Declarati
   return { converter, type: keepsType ? column.type : undefined, check: false };
 }
 
+/** In one table, TypeORM gives all subclasses the first one's column for a property name. */
+export function checkSharedColumns({ tableType, target, columns, tableName }: EntityMetadata): void {
+  if (tableType !== 'entity-child') return;
+  for (const { propertyName, options } of getMetadataArgsStorage().columns.filter((args) => args.target === target)) {
+    const shared = columns.find((column) => column.propertyPath === propertyName);
+    const [own, used] = [markOf(options.transformer)?.converter, markOf(shared?.transformer)?.converter];
+    if (!shared || own === used || (own && used && areAlike(own, used))) continue;
+    const problem = 'Found subclasses that share this column with different converters. Give them one, or two columns.';
+    throw relocated(invalidDefinition(problem), { table: tableName, column: shared.databaseName });
+  }
+}
+
+/** What two mappings do cannot be compared, so only their class can vouch for them. */
 function areAlike(a: AnyConverter, b: AnyConverter): boolean {
-  return a.storage.kind === b.storage.kind && traitsOf(a).modelClass === traitsOf(b).modelClass;
+  const [first, second] = [traitsOf(a), traitsOf(b)];
+  if (a === b) return true;
+  if (first.modelClass !== second.modelClass || (!first.modelClass && (first.isMapped || second.isMapped)))
+    return false;
+  return sameJson(formatOf(a), formatOf(b));
 }

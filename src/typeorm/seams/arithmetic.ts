@@ -2,9 +2,9 @@ import type { EntityManager, EntityTarget, FindOptionsWhere, ObjectLiteral } fro
 import { override } from '../../core/override.js';
 import { traitsOf } from '../../core/traits.js';
 import { columnError, type ColumnCodec } from '../../dialects/column-codec.js';
-import { checkQueryable } from '../../dialects/filters.js';
 import { codecOf } from '../adopted.js';
 import type { Column, Seam } from '../internals.js';
+import { addModelOrder } from '../model-order.js';
 
 type Target = EntityTarget<ObjectLiteral>;
 type Where = FindOptionsWhere<ObjectLiteral>;
@@ -86,14 +86,14 @@ export const arithmetic: Seam = {
             const codec = codecOf(columnAt(target, path));
             if (!codec) return original.call(this, target, path, where);
             if (traitsOf(codec.converter).readsNull) throw notInModelUnits(codec, method);
-            checkQueryable(codec, 'order');
-            const row = await this.createQueryBuilder(target, 'row')
+            const builder = this.createQueryBuilder(target, 'row')
               .setFindOptions({ where, loadEagerRelations: false })
               .select(`row.${path}`, 'value')
               .andWhere(`row.${path} IS NOT NULL`)
-              .orderBy(`row.${path}`, direction)
-              .limit(1)
-              .getRawOne<{ value: unknown }>();
+              .limit(1);
+            const row = await addModelOrder(builder, `row.${path}`, { direction, nulls: 'NULLS LAST' }).getRawOne<{
+              value: unknown;
+            }>();
             return codec.read(row?.value);
           },
       );

@@ -1,6 +1,8 @@
 import type { ObjectLiteral } from 'typeorm';
 import { override } from '../../core/override.js';
+import { adoptedOf } from '../adopted.js';
 import type { Seam, SelectBuilder } from '../internals.js';
+import { wholeOf } from './spread-values.js';
 
 const reloadedRows = new WeakSet<ObjectLiteral>();
 
@@ -58,13 +60,23 @@ export const comparer: Seam = {
   },
 
   column(column, codec) {
+    const { spread } = adoptedOf(column) ?? {};
     let entityValue: unknown;
+    let entityWhole: unknown;
     override(column, 'getEntityValue', (original) => (entity, transform) => {
       const value: unknown = original.call(column, entity);
-      if (transform === undefined) return (entityValue = value);
+      if (transform === undefined) {
+        entityWhole = spread && wholeOf(column, entity);
+        return (entityValue = value);
+      }
       if (isBuildingCondition || !reloadedRows.has(entity)) return value;
-      // A column with `select: false` is not reloaded, so it counts as changed.
-      if (value !== undefined && codec.equals(value, entityValue)) return entityValue;
+      // A column with `select: false` is not reloaded, and a function gives SQL. Both count as changed.
+      const isComparable = value !== undefined && typeof entityValue !== 'function';
+      // The columns of one value are written together, or two saves could leave a mix of two values.
+      const rowWhole = spread && wholeOf(column, entity);
+      const isWholeSame =
+        !spread || rowWhole == null || entityWhole == null || spread.converter.equals(rowWhole, entityWhole);
+      if (isComparable && isWholeSame && codec.equals(value, entityValue)) return entityValue;
       return entityValue === null ? ANOTHER_VALUE : null;
     });
   },

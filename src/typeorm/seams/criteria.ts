@@ -1,9 +1,10 @@
 import { Equal, type EntityMetadata, type EntitySchema, type EntityTarget, type ObjectLiteral } from 'typeorm';
 import { isPlainObject } from '../../core/built-in-objects.js';
 import { override } from '../../core/override.js';
-import { codecOf, hasConvertedColumn, keyCodecOf } from '../adopted.js';
+import { codecOf, hasConvertedColumn, keyCodecOf, spreadAt } from '../adopted.js';
 import type { Seam } from '../internals.js';
 import { isBareKey } from '../key-token.js';
+import { Fields } from '../operators.js';
 
 type WriteByCriteria = (
   this: unknown,
@@ -49,6 +50,7 @@ function protectedDocuments(where: unknown, metadata: EntityMetadata, prefix: st
   if (!isPlainObject(where)) return where;
   const entries = Object.entries(where).map(([key, value]) => {
     if (!isPlainObject(value)) return [key, value];
+    if (spreadAt(metadata, prefix + key)) return [key, Fields(value)];
     const isDocument = codecOf(metadata.findColumnWithPropertyPathStrict(prefix + key));
     return [key, isDocument ? Equal(value) : protectedDocuments(value, metadata, `${prefix}${key}.`)];
   });

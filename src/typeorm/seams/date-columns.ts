@@ -4,22 +4,24 @@ import { codecOf } from '../adopted.js';
 import { mainEntityOf, type Column, type Seam } from '../internals.js';
 
 /**
- * Keeps create, update and delete dates in UTC in a Postgres column without a time zone.
+ * Keeps the dates that the database fills in UTC in a Postgres column without a time zone.
  *
- * Rests on: the database fills them, with the default `now()` and with `= CURRENT_TIMESTAMP` in an UPDATE. In such a
+ * Rests on: it fills them with the default `now()` and with `= CURRENT_TIMESTAMP` in an UPDATE. In such a
  * column both give the session's local time.
  */
 export const dateColumns: Seam = {
-  column(column, { handler }) {
-    if (!column.isCreateDate && !column.isUpdateDate && !column.isDeleteDate) return;
-    if (handler.now === undefined) {
+  column(column, { handler, converter }) {
+    const isFilled = column.isCreateDate || column.isUpdateDate || column.isDeleteDate;
+    if (isFilled && handler.now === undefined) {
       throw invalidDefinition(
         'Found a create, update or delete date that is not stored as a timestamp, which is what the database writes ' +
           'there. Build its converter on timestamp(), or set the value in a listener.',
       );
     }
-    const now = utcNowFor(column);
-    if (now && typeof column.default === 'function' && column.default() === 'now()') column.default = () => now;
+    const now = isFilled || converter.storage.kind === 'timestamp' ? utcNowFor(column) : undefined;
+    const preset: unknown = now && typeof column.default === 'function' ? column.default() : undefined;
+    if (typeof preset === 'string' && /^(?:now\(\)|current_timestamp(?:\(\d\))?)$/i.test(preset))
+      column.default = () => now as string;
   },
 
   install({ builders }) {

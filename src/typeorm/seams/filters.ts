@@ -2,10 +2,12 @@ import type { EntityMetadata } from 'typeorm';
 import { override } from '../../core/override.js';
 import type { ColumnCodec } from '../../dialects/column-codec.js';
 import { codecOf, hasConvertedColumn } from '../adopted.js';
-import { conditionSql } from '../conditions.js';
+import { conditionSql, spreadConditionSql, type SqlWriter } from '../conditions.js';
 import { isOperator, OPERATOR_BRAND } from '../find-operators.js';
 import type { Builder, Column, Entity, Seam } from '../internals.js';
 import { isBareKey } from '../key-token.js';
+import { SpreadFilter } from './spread-values.js';
+import { Held } from './value-maps.js';
 
 /** A filter on a converted column. It passes for an operator, so that TypeORM does not look inside it. */
 class ColumnFilter {
@@ -60,11 +62,16 @@ export const filters: Seam = {
         (original) =>
           function (aliasPath, value) {
             if (!(value instanceof ColumnFilter)) return original.call(this, aliasPath, value);
-            return conditionSql(value.codec, value.operand, {
+            const { codec, operand } = value;
+            const writer: SqlWriter = {
               column: aliasPath,
               bind: (bound) => this.createParameter(bound),
-              unconverted: (operator) => this.createWhereConditionExpression(original.call(this, aliasPath, operator)),
-            });
+              unconverted: (subject, operator) =>
+                this.createWhereConditionExpression(original.call(this, subject, operator)),
+            };
+            return operand instanceof SpreadFilter
+              ? spreadConditionSql(operand.spread, operand.codecOf, operand.operand, writer)
+              : conditionSql(codec, operand, writer);
           },
       );
     }
@@ -90,6 +97,7 @@ function ownColumnAt(metadata: EntityMetadata, path: string): Column | undefined
 function toFilter(column: Column | undefined, value: unknown): unknown {
   const codec = codecOf(column);
   if (!codec || value == null) return value;
+  if (value instanceof Held) return new ColumnFilter(codec, value.model);
   const isEntity = column?.referencedColumn && !isOperator(value) && !isBareKey(codec, value);
   return new ColumnFilter(codec, isEntity ? (column.referencedColumn?.getEntityValue(value) ?? value) : value);
 }

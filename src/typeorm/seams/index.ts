@@ -16,6 +16,7 @@ import { ordering } from './ordering.js';
 import { parameters } from './parameters.js';
 import { relationBuilder } from './relation-builder.js';
 import { relationLoading } from './relation-loading.js';
+import { spreadValues } from './spread-values.js';
 import { storedKeys } from './stored-keys.js';
 import { trees } from './trees.js';
 import { valueMaps } from './value-maps.js';
@@ -31,6 +32,7 @@ export const SEAMS: readonly Seam[] = [
   cachedBytes,
   filters,
   ordering,
+  spreadValues,
   criteria,
   arithmetic,
   bareKeys,

@@ -1,10 +1,11 @@
-import type { DataSource, Driver } from 'typeorm';
+import type { DataSource, Driver, EntityMetadata } from 'typeorm';
 import { isBytes } from '../../core/built-in-objects.js';
 import { toHex } from '../../core/formats/hex.js';
 import { override } from '../../core/override.js';
+import { columnError } from '../../dialects/column-codec.js';
 import { keyCodecOf } from '../adopted.js';
 import { derive, onDataSource, type Seam, type SelectBuilder } from '../internals.js';
-import { toToken } from '../key-token.js';
+import { isToken, toToken } from '../key-token.js';
 import { showStoredKeys, withStoredKeys } from './stored-keys.js';
 
 const tokenDrivers = new WeakSet<Driver>();
@@ -31,6 +32,7 @@ export const relationLoading: Seam = {
       'executeEntitiesAndRawResults',
       (original) =>
         async function (runner) {
+          checkRelationCounts(this);
           if (!matchesRowsByKey(this)) return original.call(this, runner);
           const cleanUps: (() => void)[] = [];
           const { driver, relationLoader } = this.connection;
@@ -77,9 +79,30 @@ function matchesRowsByKey({ expressionMap }: SelectBuilder): boolean {
   return matches && withRelated().some(({ columns }) => columns.some(keyCodecOf));
 }
 
+/** TypeORM 0.3 matches counts to rows by comparing raw keys with ===, as the driver parses them. */
+function checkRelationCounts({ expressionMap }: SelectBuilder): void {
+  const { relationCountAttributes = [] } = expressionMap as { relationCountAttributes?: unknown[] };
+  for (const alias of expressionMap.aliases) {
+    const metadata: (EntityMetadata & { relationCounts?: unknown[] }) | undefined = alias.hasMetadata
+      ? alias.metadata
+      : undefined;
+    if (relationCountAttributes.length === 0 && !metadata?.relationCounts?.length) continue;
+    for (const codec of metadata?.primaryColumns.flatMap((column) => keyCodecOf(column) ?? []) ?? []) {
+      if (['text', 'uuid', 'int', 'safeInt'].includes(codec.converter.storage.kind)) continue;
+      throw columnError(
+        codec,
+        'UNSUPPORTED',
+        'Found a relation count, which TypeORM cannot match to this key. Select the count in a subquery.',
+      );
+    }
+  }
+}
+
 function tokenDriver(driver: Driver): Driver {
   const derived = derive(driver, {
-    prepareHydratedValue(raw, column) {
+    prepareHydratedValue(raw: unknown, column) {
+      // A column that is both a primary and a foreign key is hydrated twice.
+      if (isToken(raw)) return raw;
       const [codec, model] = [keyCodecOf(column), driver.prepareHydratedValue(raw, column) as unknown];
       return codec ? toToken(codec, model) : model;
     },

@@ -65,24 +65,6 @@ export const trees: Seam = {
         },
     );
   },
-
-  queryRunner(prototype) {
-    const runner = prototype as unknown as {
-      query(this: unknown, sql: string, values?: unknown, ...rest: unknown[]): unknown;
-    };
-    override(
-      runner,
-      'query',
-      (original) =>
-        function (sql, values, ...rest) {
-          const hasTokens = Array.isArray(values) && values.some(isToken);
-          const stored = hasTokens
-            ? values.map((value: unknown) => (isToken(value) ? tokenValue(value) : value))
-            : values;
-          return original.call(this, sql, stored, ...rest);
-        },
-    );
-  },
 };
 
 function viewed(column: Column, viewOf: (codec: ColumnCodec) => KeyView): Column {

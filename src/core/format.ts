@@ -1,0 +1,48 @@
+import type { AnyConverter } from './converter.js';
+import { traitsOf, type Layout } from './traits.js';
+
+/** A converter's stored form as plain data. Lock files hold it, so its keys can only be added to. */
+export interface Format {
+  readonly type: string;
+  readonly storage: string;
+  readonly maxLength?: number | undefined;
+  readonly precision?: number | undefined;
+  readonly scale?: number | undefined;
+  readonly settings?: Layout['settings'] | undefined;
+  /** A missing or null field is readable. */
+  readonly optional?: true | undefined;
+  /** Each member's name, by its stored forms. */
+  readonly members?: Readonly<Record<string, string>> | undefined;
+  readonly fields?: Readonly<Record<string, Format>> | undefined;
+  readonly variants?: Readonly<Record<string, Format>> | undefined;
+  /** The items of a list, the values of a record, or what is encrypted. */
+  readonly inner?: Format | undefined;
+  readonly formats?: readonly Format[] | undefined;
+  readonly keyIds?: readonly string[] | undefined;
+  readonly alsoReads?: readonly string[] | undefined;
+}
+
+export function formatOf(converter: AnyConverter): Format {
+  const { layout, fields, items, allowsNull, allowsUndefined, readsNull } = traitsOf(converter);
+  const { kind, ...limits } = converter.storage;
+  const { members, encryption } = layout ?? {};
+  const inner = items ?? layout?.entries ?? encryption?.inner;
+  return {
+    type: layout?.name ?? kind,
+    storage: kind,
+    ...limits,
+    settings: layout?.settings,
+    optional: allowsNull || allowsUndefined || readsNull || undefined,
+    members: members && Object.fromEntries([...members].map(([stored, { name }]) => [String(stored), name])),
+    fields: formatsOf(fields),
+    variants: formatsOf(layout?.variants),
+    inner: inner && formatOf(inner),
+    formats: layout?.formats?.map(formatOf),
+    keyIds: encryption && [...encryption.keyIds()].sort(),
+    alsoReads: encryption?.alsoReads.length ? encryption.alsoReads : undefined,
+  };
+}
+
+function formatsOf(converters: ReadonlyMap<string, AnyConverter> | undefined): Record<string, Format> | undefined {
+  return converters && Object.fromEntries([...converters].map(([key, converter]) => [key, formatOf(converter)]));
+}

@@ -1,0 +1,63 @@
+import { formatPath, type PathSegment } from '../core/conversion-error.js';
+import type { AnyConverter } from '../core/converter.js';
+import { json } from '../core/documents/json.js';
+import { sameJson } from '../core/documents/json-value.js';
+import { enumAsString } from '../core/enums/enum-as-string.js';
+import { formatOf } from '../core/format.js';
+import { traitsOf } from '../core/traits.js';
+import { codecWith, columnError, type ColumnCodec } from './column-codec.js';
+import { compared } from './filters.js';
+import { fragment } from './sql-fragment.js';
+
+/** The codec of a value inside a document. Its filters compare that value, in its own type. */
+export function fieldCodec(codec: ColumnCodec, path: readonly PathSegment[]): ColumnCodec {
+  let converter = codec.converter;
+  for (const [index, segment] of path.entries()) {
+    // A missing document reads as a value of its own, in which the rest of the path must be looked up.
+    if (index > 0 && traitsOf(converter).readsNull)
+      return fieldCodec(fieldCodec(codec, path.slice(0, index)), path.slice(index));
+    const child = converter.storage.kind === 'json' && !codec.item ? childOf(converter, segment) : undefined;
+    if (!child) {
+      const problem =
+        `Found the field ${formatPath(path.slice(0, index + 1))}, expected one that the converter declares, in a ` +
+        'document that is not encrypted and has one format. Check the path, or filter after loading.';
+      throw columnError(codec, 'UNSUPPORTED_FILTER', problem);
+    }
+    converter = child;
+  }
+  const [expression, handler] = codec.dialect.field(compared(codec), path, converter.storage);
+  const field = { ...codecWith(converter, codec.dialect, codec.location, handler), expression };
+  if (!traitsOf(converter).readsNull) return field;
+  // A missing field reads as its value only in a document that is there.
+  const parent = compared(path.length > 1 ? fieldCodec(codec, path.slice(0, -1)) : codec);
+  return {
+    ...field,
+    expression: fragment`CASE WHEN ${parent} IS NOT NULL THEN ${compared(field)} END`,
+    isCoalesced: true,
+  };
+}
+
+/** For a key of an object literal, which is text even where it means an index. */
+export function codecAtKey(codec: ColumnCodec, key: string): ColumnCodec {
+  const isIndex = traitsOf(codec.converter).layout?.name === 'array' && /^\d+$/.test(key);
+  return fieldCodec(codec, [isIndex ? Number(key) : key]);
+}
+
+export function hasFields(converter: AnyConverter): boolean {
+  const { fields, holdsNull, layout } = traitsOf(converter);
+  return !!(fields ?? holdsNull ?? layout?.entries ?? layout?.variants) && !layout?.formats;
+}
+
+function childOf(converter: AnyConverter, segment: PathSegment): AnyConverter | undefined {
+  const { fields, items, holdsNull, layout } = traitsOf(converter);
+  if (layout?.formats) return undefined;
+  if (typeof segment === 'number' && !(Number.isInteger(segment) && segment >= 0)) return undefined;
+  if (holdsNull) return json();
+  if (typeof segment === 'number') return layout?.name === 'array' ? items : undefined;
+  if (!layout?.variants) return fields?.get(segment) ?? layout?.entries;
+  if (segment === layout.settings?.tagField) return enumAsString([...layout.variants.keys()], { strict: true });
+  // One expression serves every variant, so those that have the field must store it alike.
+  if ([...layout.variants.values()].some((variant) => !traitsOf(variant).fields)) return undefined;
+  const [first, ...others] = [...layout.variants.values()].flatMap((variant) => childOf(variant, segment) ?? []);
+  return first && others.every((other) => sameJson(formatOf(first), formatOf(other))) ? first : undefined;
+}

@@ -1,0 +1,47 @@
+import { copyBytes, sameBytes } from '../core/base/bytes.js';
+import { readBoolean } from '../core/base/bool.js';
+import { isBytes, isDate } from '../core/built-in-objects.js';
+import { parseMoment, parseTime } from '../core/formats/moment.js';
+import { parseNumeral } from '../core/formats/numeral.js';
+import type { ColumnCodec } from './column-codec.js';
+import type { DriverValue } from './dialect.js';
+
+const TEXT_TYPES = /char|text|enum/;
+
+/** Whether a value from the database is the one that binding `written` would store. It is not for documents. */
+export function isSameStored(
+  { dialect, handler, converter }: ColumnCodec,
+  raw: unknown,
+  written: DriverValue | null,
+): boolean {
+  if (raw === written) return true;
+  // A Date has been through the driver's parser, which keeps no spelling.
+  if (isDate(raw)) return true;
+  const value = handler.fromDriver?.(raw) ?? raw;
+  if (isBytes(written)) return typeof value === 'object' && sameBytes(copyBytes(value), written);
+  if (typeof written === 'string' && (dialect.name === 'sqlite' || TEXT_TYPES.test(handler.columnType.name)))
+    return value === written;
+  return (
+    JSON.stringify(meaningOf(converter.storage.kind, value)) ===
+    JSON.stringify(meaningOf(converter.storage.kind, written))
+  );
+}
+
+/** For types that the database prints in its own way. */
+function meaningOf(kind: string, value: unknown): unknown {
+  switch (kind) {
+    case 'timestamp':
+    case 'dateTime':
+      return { ...parseMoment(value), offset: 0 };
+    case 'time':
+      return parseTime(value);
+    case 'bool':
+      return readBoolean(value);
+    case 'text':
+    case 'uuid':
+    case 'date':
+      return value;
+    default:
+      return /^[-+.\de]+$/i.test(String(value)) ? parseNumeral(String(value)) : value;
+  }
+}
