@@ -53,10 +53,11 @@ export function codecWith(
   dialect: Dialect,
   location: ErrorLocation,
   handler: TypeHandler,
+  reading?: Pick<Source, 'isStrict' | 'notice'>,
 ): ColumnCodec {
   const { reader, readsNull, otherSpellings, secrecy } = traitsOf(converter);
   const located = locating(location);
-  const read = reader(columnSource(converter, dialect, handler));
+  const read = reader({ ...columnSource(converter, dialect, handler), ...reading });
   // A driver that parses JSON cannot tell a JSON null from NULL, so neither does reading JSON text.
   const isJsonText = converter.storage.kind === 'json' && (dialect.name === 'sqlite' || !handler.operand);
   const encode = (model: unknown): unknown => {
@@ -86,7 +87,7 @@ export function codecWith(
   };
 }
 
-export function columnSource({ storage: { kind } }: AnyConverter, dialect: Dialect, handler: TypeHandler): Source {
+function columnSource({ storage: { kind } }: AnyConverter, dialect: Dialect, handler: TypeHandler): Source {
   // An older format of withLegacy has a storage of its own.
   return {
     origin: 'column',

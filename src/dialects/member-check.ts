@@ -47,10 +47,18 @@ export function memberCheck(
   return { name, condition: [COLUMN, ' IS NULL OR CASE ', COLUMN, ` ${cases} ELSE 0 END`] };
 }
 
-/** How a check was named, if `memberCheck` named it. */
-export function namingOf(checkName: string): 'hashed' | 'stable' | undefined {
-  if (/^ck_\w+_members$/.test(checkName)) return 'stable';
-  return /^ck_\w+_[\da-f]{8}$/.test(checkName) ? 'hashed' : undefined;
+/** The names that `memberCheck` gives. Postgres reads this pattern too. */
+export const OWN_CHECK = /^ck_\w+_(members|[0-9a-f]{8})$/;
+
+/** What takes the place of one of our checks when its column gets this codec, if that has members. */
+export function renewedCheck(
+  codec: ColumnCodec,
+  { table, column }: { table: string; column: string },
+  oldName: string,
+): MemberCheck | undefined {
+  if (!('values' in codec.converter)) return undefined;
+  const check = memberCheck(codec, table, column, 'hashed');
+  return oldName.endsWith('_members') ? { ...check, name: oldName } : check;
 }
 
 function labelOf(table: string, column: string): string {

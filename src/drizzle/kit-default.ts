@@ -17,7 +17,7 @@ export function kitDefault(codec: ColumnCodec, model: unknown): SQL | number | b
 }
 
 /** Kit 0.31 reads a bare number back as a number, which never equals SQL, and puts any expression in parentheses. */
-function forSqlite(literal: string): string {
+export function forSqlite(literal: string): string {
   if (literal.startsWith('X')) return `(${literal})`;
   return literal.startsWith("'") ? literal : quoteText(literal);
 }

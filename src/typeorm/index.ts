@@ -6,3 +6,4 @@ export { withConverters } from './with-converters.js';
 export { convertedColumns, ConvertedColumns } from './converted-columns.js';
 export { addModelOrder } from './model-order.js';
 export { Fields, Includes } from './operators.js';
+export { connectionOf } from './connection.js';

@@ -1,0 +1,64 @@
+import type { ErrorLocation } from '../core/conversion-error.js';
+import { checkWholeOption, refusal } from '../core/refusals.js';
+import { quoteIdentifier } from '../dialects/quoting.js';
+import type { Progress } from './progress.js';
+
+export interface TableName {
+  /** As the database spells it, without quotes. */
+  readonly table: string;
+  /** A Postgres schema, or an attached SQLite database. */
+  readonly schema?: string | undefined;
+}
+
+export interface ColumnName extends TableName {
+  readonly column: string;
+}
+
+export interface ScanOptions extends ColumnName {
+  /** Rows in memory at a time. The default is 2,000. */
+  readonly batchSize?: number | undefined;
+  /** Stops the work after the current batch. */
+  readonly signal?: AbortSignal | undefined;
+  readonly onProgress?: ((progress: Progress) => void) | undefined;
+}
+
+export interface WriteOptions extends ScanOptions {
+  /** Reads, converts and counts, but writes and locks nothing. */
+  readonly dryRun?: boolean | undefined;
+  /** How many milliseconds to wait for a lock on Postgres. By default, the session's setting holds. */
+  readonly lockTimeout?: number | undefined;
+}
+
+/** `rows` counts NULLs too. `changed` counts the rows whose stored value is now another. */
+export interface Counts {
+  rows: number;
+  changed: number;
+}
+
+export const SCAN_OPTIONS = ['table', 'column', 'schema', 'batchSize', 'signal', 'onProgress'];
+export const WRITE_OPTIONS = [...SCAN_OPTIONS, 'dryRun', 'lockTimeout'];
+
+export function checkOptions(options: TableName & Partial<WriteOptions>, known: readonly string[]): void {
+  // A misspelled dryRun must not start the real thing.
+  const stranger = Object.keys(options).find((name) => !known.includes(name));
+  if (stranger) throw refusal('INVALID_DEFINITION', stranger, `one of ${known.join(', ')}`, 'Correct the option.');
+  for (const name of ['table', 'column'] as const) {
+    if (!known.includes(name) || typeof options[name] === 'string') continue;
+    throw refusal('INVALID_DEFINITION', options[name], `the ${name}'s name in the database`, 'Pass it as text.');
+  }
+  checkWholeOption('batchSize', batchSizeOf(options), 1, 1_000_000);
+  checkWholeOption('lockTimeout', options.lockTimeout ?? 0, 0, 2 ** 31 - 1);
+  options.signal?.throwIfAborted();
+}
+
+export function batchSizeOf({ batchSize = 2000 }: Partial<ScanOptions>): number {
+  return batchSize;
+}
+
+export function qualified({ schema, table }: TableName): string {
+  return (schema === undefined ? '' : `${quoteIdentifier(schema)}.`) + quoteIdentifier(table);
+}
+
+export function locationOf({ table, column }: ColumnName): ErrorLocation {
+  return { table, column };
+}

@@ -1,0 +1,71 @@
+import { OWN_CHECK } from '../../dialects/member-check.js';
+import { quoteIdentifier, quoteText } from '../../dialects/quoting.js';
+import { qualified, type ColumnName } from '../options.js';
+import { tokensOf, triggerCondition, usesValues } from '../sql-tokens.js';
+import type { PostgresSession } from './session.js';
+
+/** What rests on a column, in the table and in those that inherit from it. */
+export interface Dependents {
+  readonly obstacles: string[];
+  /** The column's own foreign keys, which hold only if no value changes. */
+  readonly foreignKeys: string[];
+  readonly ownChecks: string[];
+  /** Postgres changes no type that a trigger names, so these go before it and after it. */
+  readonly dropTriggers: string[];
+  readonly createTriggers: string[];
+}
+
+const DEPENDENTS = `
+WITH RECURSIVE family(id) AS (SELECT $1::text::regclass::oid UNION SELECT inhrelid FROM pg_inherits, family WHERE inhparent = id)
+SELECT DISTINCT
+  replace(pg_describe_object(d.classid, d.objid, d.objsubid), 'rule _RETURN on ', '') AS label,
+  CASE
+    WHEN con.confrelid = a.attrelid AND a.attnum = ANY (con.confkey) THEN 'other'
+    WHEN con.contype = 'f' THEN 'foreign key'
+    WHEN con.contype = 'c' AND con.coninhcount = 0 THEN CASE cardinality(con.conkey) WHEN 1 THEN 'check' ELSE 'expression' END
+    WHEN i.indexrelid IS NOT NULL THEN 'expression'
+    WHEN t.tgparentid = 0 THEN 'trigger'
+    WHEN coalesce(con.oid, t.oid, seq.seqrelid) IS NOT NULL OR def.adnum = a.attnum OR d.classid = 'pg_statistic_ext'::regclass THEN 'kept'
+    ELSE 'other'
+  END AS kind,
+  coalesce(con.conname, t.tgname)::text AS name,
+  a.attrelid::regclass::text AS relation,
+  concat_ws(', ', pg_get_expr(con.conbin, con.conrelid), pg_get_expr(i.indexprs, i.indrelid), pg_get_expr(i.indpred, i.indrelid), pg_get_triggerdef(t.oid)) AS definition,
+  t.tgenabled::text AS enabled,
+  obj_description(t.oid, 'pg_trigger') AS comment
+FROM family
+  JOIN pg_attribute a ON a.attrelid = family.id AND a.attname = $2::text
+  JOIN pg_depend d ON d.refclassid = 'pg_class'::regclass AND d.refobjid = a.attrelid AND d.refobjsubid = a.attnum
+  LEFT JOIN pg_constraint con ON d.classid = 'pg_constraint'::regclass AND con.oid = d.objid
+  LEFT JOIN pg_index i ON d.classid = 'pg_class'::regclass AND i.indexrelid = d.objid
+  LEFT JOIN pg_sequence seq ON d.classid = 'pg_class'::regclass AND seq.seqrelid = d.objid
+  LEFT JOIN pg_trigger t ON d.classid = 'pg_trigger'::regclass AND t.oid = d.objid
+  LEFT JOIN pg_attrdef def ON d.classid = 'pg_attrdef'::regclass AND def.oid = d.objid
+ORDER BY label`;
+
+const TRIGGER_STATES: Partial<Record<string, string>> = { D: 'DISABLE', R: 'ENABLE REPLICA', A: 'ENABLE ALWAYS' };
+
+export async function dependentsOf(session: PostgresSession, name: ColumnName): Promise<Dependents> {
+  const found: Dependents = { obstacles: [], foreignKeys: [], ownChecks: [], dropTriggers: [], createTriggers: [] };
+  for (const row of await session.query(DEPENDENTS, [qualified(name), name.column])) {
+    const [label, definition, ownName] = [row.label ?? '', row.definition ?? '', row.name ?? ''];
+    const tokens = tokensOf(definition, 'postgres');
+    if (row.kind === 'kept') continue;
+    if (row.kind === 'foreign key') found.foreignKeys.push(label);
+    else if (row.kind === 'check' && OWN_CHECK.test(ownName)) found.ownChecks.push(ownName);
+    else if (
+      row.kind === 'other' ||
+      usesValues(row.kind === 'trigger' ? triggerCondition(tokens) : tokens, name.column)
+    ) {
+      found.obstacles.push(label);
+    } else if (row.kind === 'trigger') {
+      const [trigger, state] = [quoteIdentifier(ownName), TRIGGER_STATES[row.enabled ?? '']];
+      found.dropTriggers.push(`DROP TRIGGER ${trigger} ON ${row.relation}`);
+      found.createTriggers.push(definition);
+      if (state) found.createTriggers.push(`ALTER TABLE ${row.relation} ${state} TRIGGER ${trigger}`);
+      if (row.comment)
+        found.createTriggers.push(`COMMENT ON TRIGGER ${trigger} ON ${row.relation} IS ${quoteText(row.comment)}`);
+    }
+  }
+  return found;
+}

@@ -1,0 +1,110 @@
+import { isUnreadable } from '../../core/refusals.js';
+import { traitsOf } from '../../core/traits.js';
+import { quoteIdentifier, quoteText } from '../../dialects/quoting.js';
+import type { Conversion } from '../conversion.js';
+import { batchSizeOf, qualified, type Counts, type WriteOptions } from '../options.js';
+import { reporter } from '../progress.js';
+import { formatKey, foundIn } from '../table-column.js';
+import { rowsFrom, type PostgresColumn } from './column.js';
+import type { PostgresSession } from './session.js';
+
+/** Every row's new value, checked and ready for one `ALTER TABLE`. */
+export interface NewValues {
+  readonly counts: Counts;
+  /** The expression for `USING`. */
+  using(this: void, sqlType: string): string;
+  readonly cleanUp: readonly string[];
+}
+
+interface Work {
+  readonly session: PostgresSession;
+  readonly column: PostgresColumn;
+  readonly conversion: Conversion;
+  readonly options: WriteOptions;
+}
+
+const MAX_CASES = 1000;
+
+export async function newValues(work: Work): Promise<NewValues> {
+  return (await byDistinctValue(work)) ?? byRow(work);
+}
+
+/** Maps old texts to literals. Any other value fails, since its message is no integer. */
+export function caseOf(subject: string, mapping: ReadonlyMap<string, string>, sqlType: string): string {
+  const cases = [...mapping].map(([raw, literal]) => `WHEN ${quoteText(raw)} THEN CAST(${literal} AS ${sqlType})`);
+  const failure = `('No mapping for ' || ${subject}::text)::integer::text::${sqlType}`;
+  return cases.length === 0 ? failure : `CASE ${subject} ${cases.join(' ')} ELSE ${failure} END`;
+}
+
+/** For an enum, only each distinct value need pass through JavaScript. */
+async function byDistinctValue({ session, column, conversion, options }: Work): Promise<NewValues | undefined> {
+  const { from, to, convert } = conversion;
+  if (!('values' in from.codec.converter) || traitsOf(to.codec.converter).secrecy || column.isArray) return undefined;
+  const comparesExactly = /^(?:smallint|integer|bigint|boolean)$/.test(column.type.name);
+  const name = quoteIdentifier(options.column);
+  const subject = comparesExactly ? name : `(${name}::text COLLATE "C")`;
+  const groups = await session.query(
+    `SELECT ${subject}::text AS raw, count(*)::text AS count FROM ${qualified(options)} GROUP BY ${subject} LIMIT ${MAX_CASES + 1}`,
+  );
+  if (groups.length > MAX_CASES) return undefined;
+  const [counts, mapping] = [{ rows: 0, changed: 0 }, new Map<string, string>()];
+  for (const { raw, count } of groups) {
+    counts.rows += Number(count);
+    if (raw == null) continue;
+    try {
+      const written = convert(raw);
+      mapping.set(raw, quoteText(String(written)));
+      if (!to.isSame(raw, written)) counts.changed += Number(count);
+    } catch (error) {
+      if (isUnreadable(error)) return undefined; // going by row finds its key
+      throw error;
+    }
+  }
+  const report = reporter(options, counts.rows);
+  report(0);
+  report(counts.rows);
+  return { counts, using: (sqlType) => caseOf(subject, mapping, sqlType), cleanUp: [] };
+}
+
+/** The new values wait in a temporary table, so no UPDATE fires a trigger or meets a unique index halfway. */
+async function byRow({ session, column, conversion: { convert, to }, options }: Work): Promise<NewValues> {
+  const report = reporter(options, options.onProgress ? await column.count() : 0);
+  const counts = { rows: 0, changed: 0 };
+  const write = (sql: string, values?: string[]): unknown => options.dryRun || session.query(sql, values);
+  await write('CREATE TEMPORARY TABLE orm_converters_values (relation oid, place tid, written text)');
+  report(0);
+  for await (const rows of column.scanByPlace(batchSizeOf(options))) {
+    const present = rows.filter(({ raw }) => raw !== null);
+    const values: unknown[] = [];
+    try {
+      for (const { raw } of present) {
+        const written = convert(raw);
+        values.push(written);
+        if (!to.isSame(raw, written)) counts.changed++;
+      }
+    } catch (error) {
+      throw foundIn(error, formatKey(await column.keyOf(present[values.length] ?? {})));
+    }
+    await write(
+      `INSERT INTO pg_temp.orm_converters_values SELECT a::oid, b::tid, c FROM ${rowsFrom(3)} AS v(a, b, c)`,
+      [present.map(({ relation }) => relation), present.map(({ place }) => place), values].map((list) =>
+        JSON.stringify(list),
+      ),
+    );
+    report((counts.rows += rows.length));
+  }
+  await write('CREATE UNIQUE INDEX ON pg_temp.orm_converters_values (place, relation)');
+  // STRICT fails for a row that the scan did not see, as under row-level security.
+  await write(`CREATE FUNCTION pg_temp.orm_converters_value(oid, tid) RETURNS text STABLE LANGUAGE plpgsql AS $$
+    DECLARE result text;
+    BEGIN
+      SELECT written INTO STRICT result FROM pg_temp.orm_converters_values WHERE relation = $1 AND place = $2;
+      RETURN result;
+    END $$`);
+  return {
+    counts,
+    using: (sqlType) =>
+      `CASE WHEN ${quoteIdentifier(options.column)} IS NOT NULL THEN pg_temp.orm_converters_value(tableoid, ctid)::${sqlType} END`,
+    cleanUp: ['DROP FUNCTION pg_temp.orm_converters_value(oid, tid)', 'DROP TABLE pg_temp.orm_converters_values'],
+  };
+}

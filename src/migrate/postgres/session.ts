@@ -1,0 +1,93 @@
+type Rows = Record<string, string | null>[];
+
+/** Each statement takes and selects only text, which every driver leaves as it is. */
+export interface PostgresSession {
+  readonly dialect: 'postgres';
+  query(sql: string, values?: readonly string[]): Promise<Rows>;
+}
+
+/** The members of `pg`, postgres.js and PGlite that are used. */
+interface Driver {
+  query?(sql: string, values: readonly string[]): Promise<{ rows: Rows }>;
+  unsafe?(sql: string, values: readonly string[]): Promise<Rows>;
+  readonly totalCount?: number;
+  connect?(): Promise<Driver>;
+  reserve?(): Promise<Driver>;
+  release?(): void;
+  on?(event: 'error', listener: () => void): unknown;
+  off?(event: 'error', listener: () => void): unknown;
+}
+
+const NO_TRANSACTION = '25P01';
+
+export function isPostgresDriver(client: unknown): client is Driver {
+  const { query, unsafe, manager, connection, session } = (client ?? {}) as Record<string, unknown>;
+  // The ORMs' own objects have a `query` too.
+  const isOrm = !!(manager ?? session) || !!(connection as { manager?: unknown } | undefined)?.manager;
+  return !isOrm && (typeof query === 'function' || typeof unsafe === 'function');
+}
+
+/** Takes one connection from a pool. */
+export async function withPostgres<Result>(
+  driver: Driver,
+  work: (session: PostgresSession) => Promise<Result>,
+): Promise<Result> {
+  const own = await (driver.totalCount === undefined ? driver.reserve?.() : driver.connect?.());
+  const client = own ?? driver;
+  // A cut connection fails the statement. Without a listener, it would also end the process.
+  const ignore = (): void => undefined;
+  client.on?.('error', ignore);
+  try {
+    return await work({
+      dialect: 'postgres',
+      query: async (sql, values = []) =>
+        client.unsafe ? client.unsafe(sql, values) : ((await client.query?.(sql, values))?.rows ?? []),
+    });
+  } finally {
+    own?.release?.();
+    client.off?.('error', ignore);
+  }
+}
+
+/** All or nothing. Inside the caller's transaction it uses a savepoint, so a failure leaves that usable. */
+export async function atomically<Result>(
+  session: PostgresSession,
+  lockTimeout: number | undefined,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  const isNested = await session.query('SAVEPOINT orm_converters').then(
+    () => true,
+    (error: unknown) => {
+      if ((error as { code?: unknown }).code !== NO_TRANSACTION) throw error;
+      return false;
+    },
+  );
+  // Whatever the session's default, rows are to be read as they are once the lock is held.
+  if (!isNested) await session.query('BEGIN ISOLATION LEVEL READ COMMITTED');
+  try {
+    const result = await withLockTimeout(session, lockTimeout, work);
+    await session.query(isNested ? 'RELEASE orm_converters' : 'COMMIT');
+    return result;
+  } catch (error) {
+    // If the connection is gone, the server has rolled back, and the first error is the one to report.
+    for (const sql of isNested ? ['ROLLBACK TO orm_converters', 'RELEASE orm_converters'] : ['ROLLBACK']) {
+      await session.query(sql).catch(() => undefined);
+    }
+    throw error;
+  }
+}
+
+async function withLockTimeout<Result>(
+  session: PostgresSession,
+  milliseconds: number | undefined,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  if (milliseconds === undefined) return work();
+  const set = (value: string): Promise<Rows> =>
+    session.query("SELECT set_config('lock_timeout', $1::text, true)", [value]);
+  const [before] = await session.query("SELECT current_setting('lock_timeout') AS setting");
+  await set(String(milliseconds));
+  const result = await work();
+  await set(before?.setting ?? '0');
+  return result;
+}

@@ -1,0 +1,46 @@
+import type { ScanOptions } from './options.js';
+
+/**
+ * How many rows a helper has been through.
+ *
+ * @example
+ * const onProgress = ({ done, total }: Progress) => console.log(`${done} of ${total}`);
+ */
+export interface Progress {
+  readonly done: number;
+  readonly total: number;
+}
+
+interface Terminal {
+  readonly isTTY?: boolean;
+  write(text: string): unknown;
+}
+
+const WIDTH = 30;
+
+/**
+ * An `onProgress` that draws a bar on standard error. Where that is no terminal, it prints a line for each tenth.
+ *
+ * @example
+ * await rewriteColumn(db, { table: 'users', column: 'ssn', converter: ssn, onProgress: progressBar() });
+ */
+export function progressBar(stream: Terminal = process.stderr): (progress: Progress) => void {
+  let shownStep = -1;
+  return ({ done, total }) => {
+    const share = total === 0 ? 1 : Math.min(1, done / total);
+    const step = Math.floor(share * (stream.isTTY ? 100 : 10));
+    if (step === shownStep) return;
+    shownStep = step;
+    const line = `[${'#'.repeat(share * WIDTH).padEnd(WIDTH, '-')}] ${Math.floor(share * 100)}% ${done}/${total} rows`;
+    stream.write(stream.isTTY ? `\r${line}${share === 1 ? '\n' : ''}` : `${line}\n`);
+  };
+}
+
+/** Gives a function to call after each batch. It throws once the signal is aborted. */
+export function reporter({ onProgress, signal }: ScanOptions, total: number): (done: number) => void {
+  return (done) => {
+    // Beside live traffic, there can be more rows than were counted.
+    onProgress?.({ done, total: Math.max(done, total) });
+    signal?.throwIfAborted();
+  };
+}

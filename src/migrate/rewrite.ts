@@ -1,0 +1,91 @@
+import { ConversionError } from '../core/conversion-error.js';
+import type { AnyConverter } from '../core/converter.js';
+import { isUnreadable } from '../core/refusals.js';
+import { checkConverter } from '../core/traits.js';
+import { checkReadsBack } from './conversion.js';
+import { openColumn } from './open-column.js';
+import { batchSizeOf, checkOptions, WRITE_OPTIONS, type Counts, type WriteOptions } from './options.js';
+import { reporter } from './progress.js';
+import { withSession, type Db } from './session.js';
+import { storedForm, updatedValue, type StoredForm } from './stored-form.js';
+import { formatKey, foundIn, type Change, type Row, type TableColumn } from './table-column.js';
+
+// How often a batch is read again because the application wrote to it in between.
+const MAX_ATTEMPTS = 3;
+
+interface Batch {
+  readonly rows: readonly Row[];
+  readonly changes: readonly Change[];
+  readonly failures: readonly { readonly row: Row; readonly error: ConversionError }[];
+}
+
+/**
+ * Rewrites outdated rows in short batches while the application runs, and loses none of its writes. It can be stopped
+ * and run again. Unreadable rows are left as they are, and make it fail once all others are done.
+ *
+ * @example
+ * await rewriteColumn(pool, { table: 'users', column: 'ssn', converter: ssn }); // { rows: 1200, changed: 300 }
+ */
+export async function rewriteColumn(
+  db: Db,
+  options: WriteOptions & { readonly converter: AnyConverter },
+): Promise<Counts> {
+  checkOptions(options, [...WRITE_OPTIONS, 'converter']);
+  checkConverter(options.converter);
+  return withSession(db, async (session) => {
+    const column = await openColumn(session, options);
+    if (column.isKey) {
+      const problem =
+        'Found a key column, whose rows the application could not find while they change. Use convertColumn().';
+      throw new ConversionError('UNSUPPORTED', problem, column.location);
+    }
+    return rewriteRows(column, storedForm(options.converter, column), options);
+  });
+}
+
+async function rewriteRows(column: TableColumn, form: StoredForm, options: WriteOptions): Promise<Counts> {
+  const report = reporter(options, options.onProgress ? await column.count() : 0);
+  const counts = { rows: 0, changed: 0 };
+  let [failed, firstFailure] = [0, undefined as Batch['failures'][number] | undefined];
+  let last: Row | undefined;
+  report(0);
+  do {
+    let batch: Batch;
+    for (let attempt = 1; ; attempt++) {
+      batch = planned(await column.page(last, batchSizeOf(options)), form);
+      const { changes } = batch;
+      const written =
+        options.dryRun || changes.length === 0 ? changes.length : await column.replace(changes, options.lockTimeout);
+      counts.changed += written;
+      if (written === changes.length || attempt === MAX_ATTEMPTS) break;
+    }
+    failed += batch.failures.length;
+    firstFailure ??= batch.failures[0];
+    last = batch.rows.at(-1);
+    if (last) report((counts.rows += batch.rows.length));
+    // SQLite's driver never yields, so the application would not get a turn.
+    await new Promise((resume) => setImmediate(resume));
+  } while (last);
+  if (!firstFailure) return counts;
+  const outcome = `Rows left like this one: ${failed}. Rows ${options.dryRun ? 'to rewrite' : 'rewritten'}: ${counts.changed}.`;
+  throw foundIn(firstFailure.error, formatKey(await column.keyOf(firstFailure.row)), outcome);
+}
+
+function planned(rows: readonly Row[], form: StoredForm): Batch {
+  const changes: Change[] = [];
+  const failures: Batch['failures'][number][] = [];
+  for (const row of rows) {
+    if (row.raw === null) continue;
+    try {
+      const reading = form.read(row.raw);
+      const value = updatedValue(form, row.raw, reading);
+      if (value === undefined) continue;
+      checkReadsBack(form, form, reading.model, value);
+      changes.push({ row, value });
+    } catch (error) {
+      if (!isUnreadable(error)) throw error;
+      failures.push({ row, error });
+    }
+  }
+  return { rows, changes, failures };
+}

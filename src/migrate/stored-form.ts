@@ -1,0 +1,95 @@
+import { isBytes } from '../core/built-in-objects.js';
+import type { AnyConverter } from '../core/converter.js';
+import { canonicalJson, sameItems, type JsonValue } from '../core/documents/json-value.js';
+import { parseJsonText } from '../core/formats/json-text.js';
+import { unlessRefused } from '../core/refusals.js';
+import { traitsOf, type ReadEvent } from '../core/traits.js';
+import { codecWith, columnCodec, type ColumnCodec } from '../dialects/column-codec.js';
+import { arrayCodec, parseArray } from '../dialects/postgres/arrays.js';
+import { spellBytes } from '../dialects/postgres/bytes.js';
+import { parseJsonColumn } from '../dialects/postgres/json.js';
+import { isSameStored } from '../dialects/same-stored.js';
+import type { ColumnShape } from './table-column.js';
+
+export interface Reading {
+  readonly model: unknown;
+  /** What the model does not show about its stored value. */
+  readonly events: readonly ReadEvent[];
+}
+
+/** A converter's values in a column of one type, as the helpers fetch and send them. No fallback applies. */
+export interface StoredForm {
+  readonly codec: ColumnCodec;
+  read(this: void, raw: unknown): Reading;
+  write(this: void, model: unknown): unknown;
+  /** Whether writing `written` over `raw` would store the same. */
+  isSame(this: void, raw: unknown, written: unknown): boolean;
+}
+
+const NO_EVENTS: readonly ReadEvent[] = [];
+
+export function storedForm(converter: AnyConverter, { dialect, location, type, isArray }: ColumnShape): StoredForm {
+  let events = NO_EVENTS;
+  const notice = (event: ReadEvent): void => void (events = [...events, event]);
+  const { handler } = columnCodec(converter, dialect, location, type);
+  const item = codecWith(converter, dialect, location, handler, { isStrict: true, notice });
+  const codec = isArray ? arrayCodec(item) : item;
+  const isParsed = dialect.name === 'postgres' && !isArray && /^jsonb?$/.test(type.name);
+  const holdsJson = converter.storage.kind === 'json';
+
+  const isSameItem = (raw: unknown, written: unknown): boolean => {
+    if (raw === written || raw === null || written === null) return raw === written;
+    if (holdsJson)
+      return !(typeof raw === 'string' && raw.startsWith('\ufeff')) && canonical(raw) === canonical(written);
+    if (dialect.name === 'sqlite' && typeof raw === 'string') return false;
+    return converter.storage.kind === 'bytes' && dialect.name === 'postgres'
+      ? false
+      : isSameStored(item, raw, written as never);
+  };
+
+  return {
+    codec,
+    read(raw) {
+      events = NO_EVENTS;
+      const model = codec.read(isParsed ? parseJsonColumn(raw as string) : raw);
+      return { model, events };
+    },
+    write(model) {
+      // Only a JSON null reads as null, and it stays one where it can.
+      const value = model === null && holdsJson ? 'null' : codec.write(model);
+      if (dialect.name === 'sqlite' || value === null) return value;
+      return isBytes(value) ? spellBytes(value) : String(value);
+    },
+    isSame: (raw, written) =>
+      raw === written ||
+      unlessRefused(
+        () =>
+          isArray
+            ? sameItems(parseArray(String(raw)), parseArray(String(written)), isSameItem)
+            : isSameItem(raw, written),
+        false,
+      ),
+  };
+}
+
+export function hasDroppedDigits({ events }: Reading): boolean {
+  return events.some(({ kind }) => kind === 'dropped digits');
+}
+
+/** The value that the converter writes today for a stored one, or `undefined` if that is what it holds. */
+export function updatedValue(form: StoredForm, raw: unknown, reading: Reading): unknown {
+  // Respelling would cost such a value its last digits.
+  if (hasDroppedDigits(reading)) return undefined;
+  const written = form.write(reading.model);
+  if (!traitsOf(form.codec.converter).secrecy?.isRandom) return form.isSame(raw, written) ? undefined : written;
+  return form.isSame(masked(raw, reading), masked(written, form.read(written))) ? undefined : written;
+}
+
+/** Two random ciphertexts of one value differ, so each that is up to date gives way to one mark. */
+function masked(stored: unknown, { events }: Reading): unknown {
+  return events.reduce((text, event) => ('stored' in event ? String(text).replace(event.stored, '~') : text), stored);
+}
+
+function canonical(json: unknown): string {
+  return canonicalJson(parseJsonText(String(json)) as JsonValue);
+}
