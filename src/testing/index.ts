@@ -1,1 +1,2 @@
 export { assertRoundTrip } from './round-trip.js';
+export { assertFormatsUnchanged } from './format-lock.js';

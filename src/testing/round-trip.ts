@@ -4,6 +4,7 @@ import { identityWriter } from '../core/documents/json-spelling.js';
 import { canonicalJson } from '../core/documents/json-value.js';
 import { preview, shorten } from '../core/preview.js';
 import { checkConverter } from '../core/traits.js';
+import { failure } from './failure.js';
 import { differenceBetween, sharedState } from './object-graph.js';
 
 /**
@@ -62,8 +63,4 @@ function pairProblem(converter: AnyConverter, a: unknown, b: unknown, isStoredAl
 
 function storedForm(converter: AnyConverter, model: unknown): string {
   return canonicalJson(identityWriter(converter)(model) ?? null);
-}
-
-function failure(message: string, cause?: unknown): Error {
-  return Object.assign(new Error(message, cause === undefined ? undefined : { cause }), { name: 'AssertionError' });
 }

@@ -1,0 +1,116 @@
+import { DOUBLE_DIGITS } from '../core/base/decimal.js';
+import { getOwn } from '../core/built-in-objects.js';
+import { sameJson } from '../core/documents/json-value.js';
+import type { Format } from '../core/format.js';
+
+const CONVERT = 'Run convertColumn() from the old converter to the new one.';
+const REWRITE = 'Keep it until rewriteColumn() has run and auditColumn() finds nothing outdated.';
+const AUDIT = 'Check with auditColumn() that every row still fits, and repair the others.';
+const INTEGERS = ['int', 'safeInt', 'int64'];
+
+/** Each reason why rows that were stored as `before` would be misread or missed now, with the migration for it. */
+export function breakingChanges(before: Format, now: Format): string[] {
+  if (sameJson(before, now)) return [];
+  if (before.formats) {
+    return before.formats.flatMap((format, index) => {
+      const changes = breakingChanges(format, now);
+      return index === 0 || changes.length === 0
+        ? changes
+        : [`the older format ${format.type} is no longer read. ${REWRITE}`];
+    });
+  }
+  if (now.formats) return underLegacy(before, now.formats);
+  if (now.inner && before.type !== 'encrypted' && now.alsoReads?.includes('plaintext'))
+    return breakingChanges(before, now.inner);
+  if (!isSameKind(before, now)) return [`${describe(before)} became ${describe(now)}. ${CONVERT}`];
+  return [
+    ...(before.optional && !now.optional ? [`it is now required. ${AUDIT}`] : []),
+    ...narrowedLimits(before, now),
+    ...changedSettings(before, now),
+    ...changedMembers(before, now),
+    ...changedParts('field', before.fields, now.fields),
+    ...changedParts('variant', before.variants, now.variants),
+    ...(before.inner && now.inner ? breakingChanges(before.inner, now.inner) : []),
+    ...missing(before.keyIds, now.keyIds).map((id) => `the key ${id} was dropped. ${REWRITE}`),
+    ...missing(before.alsoReads, now.alsoReads).map((kind) => `${kind} values are no longer read. ${REWRITE}`),
+  ];
+}
+
+/** The first format that reads a value decides, so an earlier one must not claim a member's stored form. */
+function underLegacy(before: Format, formats: readonly Format[]): string[] {
+  const changes = formats.map((format) => breakingChanges(before, format));
+  const reader = changes.findIndex(({ length }) => length === 0);
+  if (reader < 0) return changes[0] ?? [];
+  return formats.slice(0, reader).flatMap((earlier) => {
+    if (earlier.members)
+      return changedMembers(before, { ...earlier, members: { ...before.members, ...earlier.members } });
+    // Any number is a date in either unit, and an amount at either scale.
+    return ['dateAsEpoch', 'decimalAsInt', 'uuidAsBytes'].includes(earlier.type) && earlier.type === before.type
+      ? changedSettings(before, earlier)
+      : [];
+  });
+}
+
+function isSameKind(before: Format, now: Format): boolean {
+  const isSameOrWider = (old: string, current: string): boolean =>
+    old === current || (INTEGERS.includes(old) && INTEGERS.indexOf(old) < INTEGERS.indexOf(current));
+  return isSameOrWider(before.type, now.type) && isSameOrWider(before.storage, now.storage);
+}
+
+function describe({ type, storage }: Format): string {
+  return type === storage ? type : `${type} (${storage})`;
+}
+
+function narrowedLimits(before: Format, now: Format): string[] {
+  const { maxLength = Infinity, precision = 0, scale = 0 } = before;
+  const { maxLength: newLength = Infinity, precision: newPrecision = 0, scale: newScale = 0 } = now;
+  const sizes = `decimal(${precision}, ${scale}) became decimal(${newPrecision}, ${newScale})`;
+  if (newLength < maxLength) return [`maxLength was lowered to ${newLength}. ${AUDIT}`];
+  if (newScale < scale) return [`the scale was lowered: ${sizes}. ${CONVERT}`];
+  if (newPrecision - newScale < precision - scale) return [`fewer whole digits fit: ${sizes}. ${CONVERT}`];
+  const isRespelled = newPrecision > DOUBLE_DIGITS && (precision <= DOUBLE_DIGITS || newScale !== scale);
+  return isRespelled ? [`${sizes}, which SQLite spells differently. ${CONVERT}`] : [];
+}
+
+function changedSettings({ settings = {} }: Format, now: Format): string[] {
+  return Object.entries(settings).flatMap(([name, value]) => {
+    const current = now.settings?.[name];
+    if (current === value || (name === 'deterministic' && value)) return [];
+    const migration = name === 'deterministic' ? 'Run rewriteColumn(), or filters will miss the old rows.' : CONVERT;
+    return [`the option ${name} changed from ${JSON.stringify(value)} to ${JSON.stringify(current)}. ${migration}`];
+  });
+}
+
+function changedMembers({ members = {}, storage }: Format, now: Format): string[] {
+  const names = Object.values(now.members ?? {});
+  return Object.entries(members).flatMap(([stored, name]) => {
+    const current = getOwn(now.members ?? {}, stored) as string | undefined;
+    const shown = storage === 'text' ? JSON.stringify(stored) : stored;
+    if (current === undefined) {
+      const alias = storage === 'text' ? ' Or keep it as an alias.' : '';
+      return [`${shown}, stored for ${name}, was renamed or removed. ${CONVERT}${alias}`];
+    }
+    // A stored text keeps its meaning when its member is renamed. A number says nothing of its own.
+    const isRenamedInCode = storage === 'text' && !names.includes(name);
+    return current === name || isRenamedInCode ? [] : [`${shown} meant ${name} and now means ${current}. ${CONVERT}`];
+  });
+}
+
+function changedParts(kind: 'field' | 'variant', before: Format['fields'] = {}, now: Format['fields'] = {}): string[] {
+  const changes = Object.entries(before).flatMap(([key, format]) => {
+    const current = getOwn(now, key) as Format | undefined;
+    if (!current) return [`the ${kind} ${key} was renamed or removed. ${CONVERT}`];
+    return breakingChanges(format, current).map((change) => `in ${key}, ${change}`);
+  });
+  const added = Object.entries(now).filter(
+    ([key, { optional }]) => kind === 'field' && !optional && !getOwn(before, key),
+  );
+  return [
+    ...changes,
+    ...added.map(([key]) => `the new field ${key} is required. Make it optional(), or run convertColumn().`),
+  ];
+}
+
+function missing(before: readonly string[] = [], now: readonly string[] = []): string[] {
+  return before.filter((item) => !now.includes(item));
+}
