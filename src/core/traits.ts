@@ -21,6 +21,15 @@ export interface Source {
 export type ReadEvent =
   /** A `Date` left digits behind, so writing the model would lose them. */
   | { readonly kind: 'dropped digits' }
+  /** An object holds a key that its converter does not declare. */
+  | { readonly kind: 'unknown key'; readonly key: string }
+  /** An older format of `withLegacy` read the model. */
+  | {
+      readonly kind: 'older format';
+      readonly older: AnyConverter;
+      readonly current: AnyConverter;
+      readonly model: unknown;
+    }
   /** A ciphertext is as it would be written today, apart from its random nonce. */
   | { readonly kind: 'current ciphertext'; readonly stored: string };
 
@@ -39,6 +48,8 @@ export interface Layout {
   readonly settings?: Readonly<Record<string, string | number | boolean>>;
   /** The name and value of a member, by each of its stored forms. */
   readonly members?: ReadonlyMap<unknown, { readonly name: string; readonly value: unknown }>;
+  /** Flags whose name is written in place of several others. */
+  readonly combined?: readonly string[];
   /** The converter of a record's values. */
   readonly entries?: AnyConverter;
   readonly variants?: ReadonlyMap<string, AnyConverter>;
@@ -116,6 +127,11 @@ export function isConverter(value: unknown): value is AnyConverter {
 
 export function checkConverter(value: unknown): asserts value is AnyConverter {
   if (!isConverter(value)) {
-    throw refusal('INVALID_DEFINITION', value, 'a converter', 'Call the factory, as in text(), and check its import.');
+    throw refusal(
+      'INVALID_DEFINITION',
+      value,
+      'a converter',
+      'Make one, as with text() or enumAsString(MyEnum), and check its import.',
+    );
   }
 }

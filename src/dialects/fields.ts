@@ -1,9 +1,8 @@
 import { formatPath, type PathSegment } from '../core/conversion-error.js';
 import type { AnyConverter } from '../core/converter.js';
 import { json } from '../core/documents/json.js';
-import { sameJson } from '../core/documents/json-value.js';
 import { enumAsString } from '../core/enums/enum-as-string.js';
-import { formatOf } from '../core/format.js';
+import { areAlike } from '../core/format.js';
 import { traitsOf } from '../core/traits.js';
 import { codecWith, columnError, type ColumnCodec } from './column-codec.js';
 import { compared } from './filters.js';
@@ -59,5 +58,8 @@ function childOf(converter: AnyConverter, segment: PathSegment): AnyConverter | 
   // One expression serves every variant, so those that have the field must store it alike.
   if ([...layout.variants.values()].some((variant) => !traitsOf(variant).fields)) return undefined;
   const [first, ...others] = [...layout.variants.values()].flatMap((variant) => childOf(variant, segment) ?? []);
-  return first && others.every((other) => sameJson(formatOf(first), formatOf(other))) ? first : undefined;
+  if (!first || !others.every((other) => areAlike(first, other))) return undefined;
+  // The value of nullAs would also stand in for the field of a variant that has none, or another.
+  const isEverywhere = others.filter((other) => other === first).length === layout.variants.size - 1;
+  return isEverywhere || !traitsOf(first).readsNull ? first : undefined;
 }

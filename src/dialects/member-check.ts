@@ -50,6 +50,9 @@ export function memberCheck(
 /** The names that `memberCheck` gives. Postgres reads this pattern too. */
 export const OWN_CHECK = /^ck_\w+_(members|[0-9a-f]{8})$/;
 
+/** How Postgres prints the start of their conditions. A name alone could be the application's own. */
+export const OWN_CONDITION = /^\(+(array_remove|("[^"]*"|\w+)(\)::\w+)? = )/;
+
 /** What takes the place of one of our checks when its column gets this codec, if that has members. */
 export function renewedCheck(
   codec: ColumnCodec,

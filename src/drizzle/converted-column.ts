@@ -9,7 +9,7 @@ import { CODEC, columnCodec, type ColumnCodec } from '../dialects/column-codec.j
 import type { ColumnType, Dialect } from '../dialects/dialect.js';
 import { arrayCodec, parseArray } from '../dialects/postgres/arrays.js';
 import { precisionLost } from '../dialects/precision-lost.js';
-import { isSql, isVersion1, render } from './internals.js';
+import { isSql, isVersion1, kindOf, render } from './internals.js';
 import { kitDefault } from './kit-default.js';
 
 interface Builder {
@@ -45,6 +45,11 @@ export function converting<Public extends object>(publicBuilder: Public, convers
   const builder = publicBuilder as unknown as Builder;
   const convert = (column: BuiltColumn, table: Table): BuiltColumn => {
     const { converter, dialect, declared, isArray } = conversion;
+    if (!kindOf(table)?.startsWith(dialect.name === 'postgres' ? 'Pg' : 'SQLite')) {
+      throw invalidDefinition(
+        `Found a column for ${dialect.name} in another database's table. Import it from that one's entry point.`,
+      );
+    }
     const item = columnCodec(converter, dialect, { table: getTableName(table), column: column.name }, declared);
     const dimensions = builder.config.dimensions ?? Number(isArray ?? false);
     if (dimensions > 1) throw tooManyDimensions();

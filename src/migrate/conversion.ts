@@ -1,10 +1,13 @@
+import { ConversionError, partsOf } from '../core/conversion-error.js';
 import { sameJson } from '../core/documents/json-value.js';
 import { discreet } from '../core/discretion.js';
 import { formatOf } from '../core/format.js';
-import { unlessRefused } from '../core/refusals.js';
+import { isUnreadable, unlessRefused } from '../core/refusals.js';
 import { traitsOf } from '../core/traits.js';
 import { columnError, locating } from '../dialects/column-codec.js';
-import { hasDroppedDigits, type StoredForm } from './stored-form.js';
+import { checkSameEnums } from './enum-versions.js';
+import { checkNothingLost } from './losses.js';
+import type { Reading, StoredForm } from './stored-form.js';
 import { foundIn } from './table-column.js';
 
 /** From one stored form to another, exactly or not at all. */
@@ -20,6 +23,21 @@ export interface Conversion {
 
 export function conversionOf(from: StoredForm, to: StoredForm): Conversion {
   const [source, target] = [traitsOf(from.codec.converter), traitsOf(to.codec.converter)];
+  locating(to.codec.location)(() => checkSameEnums(from.codec.converter, to.codec.converter))(undefined);
+  const readOld = (raw: unknown): Reading => {
+    try {
+      return from.read(raw);
+    } catch (error) {
+      if (
+        !isUnreadable(error) ||
+        target.secrecy ||
+        !unlessRefused(() => to.isSame(raw, to.write(to.read(raw).model)), false)
+      )
+        throw error;
+      const problem = `${partsOf(error).problem} It is a value of the new converter, so the column may have been converted already.`;
+      throw new ConversionError(error.code, problem, partsOf(error));
+    }
+  };
   const checked = (raw: unknown): { model: unknown; written: unknown } => {
     if (target.claims?.(raw) && !source.claims?.(raw)) {
       throw columnError(
@@ -28,14 +46,9 @@ export function conversionOf(from: StoredForm, to: StoredForm): Conversion {
         'Found a value that is encrypted already. The column may have been converted.',
       );
     }
-    const reading = from.read(raw);
-    if (hasDroppedDigits(reading)) {
-      const problem =
-        'Found digits finer than a millisecond, which a Date would lose. Convert with temporal(), or round them first.';
-      throw columnError(from.codec, 'PRECISION_LOSS', problem);
-    }
+    const reading = readOld(raw);
     const written = to.write(reading.model);
-    checkReadsBack(from, to, reading.model, written);
+    checkNothingLost(from, to, reading, written);
     return { model: reading.model, written };
   };
   // What is about to be encrypted is a secret already.
@@ -58,16 +71,4 @@ export function conversionOf(from: StoredForm, to: StoredForm): Conversion {
       !!(source.isPlainNumber && target.isPlainNumber) ||
       (isPlain && sameJson({ ...oldFormat, maxLength: 0 }, { ...newFormat, maxLength: 0 })),
   };
-}
-
-/** The old converter is asked too, since the new one finds equal whatever it cannot tell apart. */
-export function checkReadsBack(from: StoredForm, to: StoredForm, model: unknown, written: unknown): void {
-  const back = written === null ? null : to.read(written).model;
-  // An old converter that only reads cannot compare at all.
-  const isSameToOld = (): boolean =>
-    unlessRefused<boolean | undefined>(() => from.codec.equals(model, back), undefined) ??
-    !unlessRefused(() => from.codec.equals(model, model), false);
-  if (model === back || (to.codec.equals(model, back) && (from === to || isSameToOld()))) return;
-  const problem = 'Found a value that would read back as another. Check that the new converter keeps all of it.';
-  throw columnError(to.codec, 'PRECISION_LOSS', problem);
 }

@@ -2,7 +2,7 @@ import { ConversionError } from '../core/conversion-error.js';
 import type { AnyConverter } from '../core/converter.js';
 import { isUnreadable } from '../core/refusals.js';
 import { checkConverter } from '../core/traits.js';
-import { checkReadsBack } from './conversion.js';
+import { checkNothingLost } from './losses.js';
 import { openColumn } from './open-column.js';
 import { batchSizeOf, checkOptions, WRITE_OPTIONS, type Counts, type WriteOptions } from './options.js';
 import { reporter } from './progress.js';
@@ -11,7 +11,7 @@ import { storedForm, updatedValue, type StoredForm } from './stored-form.js';
 import { formatKey, foundIn, type Change, type Row, type TableColumn } from './table-column.js';
 
 // How often a batch is read again because the application wrote to it in between.
-const MAX_ATTEMPTS = 3;
+const MAX_ATTEMPTS = 10;
 
 interface Batch {
   readonly rows: readonly Row[];
@@ -48,6 +48,7 @@ async function rewriteRows(column: TableColumn, form: StoredForm, options: Write
   const counts = { rows: 0, changed: 0 };
   let [failed, firstFailure] = [0, undefined as Batch['failures'][number] | undefined];
   let last: Row | undefined;
+  let missed = 0;
   report(0);
   do {
     let batch: Batch;
@@ -57,7 +58,10 @@ async function rewriteRows(column: TableColumn, form: StoredForm, options: Write
       const written =
         options.dryRun || changes.length === 0 ? changes.length : await column.replace(changes, options.lockTimeout);
       counts.changed += written;
-      if (written === changes.length || attempt === MAX_ATTEMPTS) break;
+      if (written === changes.length) break;
+      if (attempt < MAX_ATTEMPTS) continue;
+      missed += changes.length - written;
+      break;
     }
     failed += batch.failures.length;
     firstFailure ??= batch.failures[0];
@@ -66,7 +70,11 @@ async function rewriteRows(column: TableColumn, form: StoredForm, options: Write
     // SQLite's driver never yields, so the application would not get a turn.
     await new Promise((resume) => setImmediate(resume));
   } while (last);
-  if (!firstFailure) return counts;
+  if (!firstFailure) {
+    if (missed === 0) return counts;
+    const problem = `Found rows that stay outdated: ${missed}. The application keeps writing the old format, or a trigger or policy skips updates. Mend that, and run it again.`;
+    throw new ConversionError('UNSUPPORTED', problem, column.location);
+  }
   const outcome = `Rows left like this one: ${failed}. Rows ${options.dryRun ? 'to rewrite' : 'rewritten'}: ${counts.changed}.`;
   throw foundIn(firstFailure.error, formatKey(await column.keyOf(firstFailure.row)), outcome);
 }
@@ -80,7 +88,7 @@ function planned(rows: readonly Row[], form: StoredForm): Batch {
       const reading = form.read(row.raw);
       const value = updatedValue(form, row.raw, reading);
       if (value === undefined) continue;
-      checkReadsBack(form, form, reading.model, value);
+      checkNothingLost(form, form, reading, value);
       changes.push({ row, value });
     } catch (error) {
       if (!isUnreadable(error)) throw error;

@@ -72,16 +72,14 @@ export function storedForm(converter: AnyConverter, { dialect, location, type, i
   };
 }
 
-export function hasDroppedDigits({ events }: Reading): boolean {
-  return events.some(({ kind }) => kind === 'dropped digits');
-}
-
 /** The value that the converter writes today for a stored one, or `undefined` if that is what it holds. */
 export function updatedValue(form: StoredForm, raw: unknown, reading: Reading): unknown {
-  // Respelling would cost such a value its last digits.
-  if (hasDroppedDigits(reading)) return undefined;
+  const { secrecy } = traitsOf(form.codec.converter);
+  const saw = (kind: ReadEvent['kind']): boolean => reading.events.some((event) => event.kind === kind);
+  // Finer digits are no fault of spelling. But with an old format or key, the row would not stay readable.
+  if (saw('dropped digits') && !saw('older format') && !secrecy) return undefined;
   const written = form.write(reading.model);
-  if (!traitsOf(form.codec.converter).secrecy?.isRandom) return form.isSame(raw, written) ? undefined : written;
+  if (!secrecy?.isRandom) return form.isSame(raw, written) ? undefined : written;
   return form.isSame(masked(raw, reading), masked(written, form.read(written))) ? undefined : written;
 }
 

@@ -56,10 +56,12 @@ export function foundIn(error: unknown, place: string, outcome = 'Nothing was ch
   return new ConversionError(error.code, `In ${place}: ${partsOf(error).problem} ${outcome}`, partsOf(error));
 }
 
-export function noSuchColumn(name: ColumnName): ConversionError {
-  const problem =
-    'Found no such column in a table. Pass the names that the database has, unquoted, and any schema apart.';
-  return new ConversionError('INVALID_DEFINITION', problem, locationOf(name));
+export function notFound(what: 'table' | 'column', name: ColumnName): ConversionError {
+  const advice =
+    what === 'table'
+      ? 'Check that it has been created, and give any schema as an option.'
+      : 'Use its name in the database, not the property.';
+  return new ConversionError('INVALID_DEFINITION', `Found no such ${what}. ${advice}`, locationOf(name));
 }
 
 /** `obstacles` are named things that rest on the old values. */

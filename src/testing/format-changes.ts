@@ -6,7 +6,10 @@ import type { Format } from '../core/format.js';
 const CONVERT = 'Run convertColumn() from the old converter to the new one.';
 const REWRITE = 'Keep it until rewriteColumn() has run and auditColumn() finds nothing outdated.';
 const AUDIT = 'Check with auditColumn() that every row still fits, and repair the others.';
+const RENUMBER =
+  'Pin the old forms with the numbers or names option, or run convertColumn() from a converter that does.';
 const INTEGERS = ['int', 'safeInt', 'int64'];
+const NUMBERS = [...INTEGERS, 'float', 'decimal'];
 
 /** Each reason why rows that were stored as `before` would be misread or missed now, with the migration for it. */
 export function breakingChanges(before: Format, now: Format): string[] {
@@ -28,6 +31,9 @@ export function breakingChanges(before: Format, now: Format): string[] {
     ...narrowedLimits(before, now),
     ...changedSettings(before, now),
     ...changedMembers(before, now),
+    ...missing(now.combined, before.combined).map(
+      (name) => `the new flag ${name} respells a combination. Run rewriteColumn(), or filters will miss the old rows.`,
+    ),
     ...changedParts('field', before.fields, now.fields),
     ...changedParts('variant', before.variants, now.variants),
     ...(before.inner && now.inner ? breakingChanges(before.inner, now.inner) : []),
@@ -44,9 +50,13 @@ function underLegacy(before: Format, formats: readonly Format[]): string[] {
   return formats.slice(0, reader).flatMap((earlier) => {
     if (earlier.members)
       return changedMembers(before, { ...earlier, members: { ...before.members, ...earlier.members } });
-    // Any number is a date in either unit, and an amount at either scale.
-    return ['dateAsEpoch', 'decimalAsInt', 'uuidAsBytes'].includes(earlier.type) && earlier.type === before.type
-      ? changedSettings(before, earlier)
+    if (earlier.type === before.type) return earlier.type === 'encrypted' ? [] : changedSettings(before, earlier);
+    // Any text is a text or a list, and any number is a date or an amount.
+    const readsAlike =
+      ['text', 'delimited'].includes(earlier.type) ||
+      (NUMBERS.includes(earlier.storage) && NUMBERS.includes(before.storage));
+    return readsAlike && before.type !== 'encrypted'
+      ? [`${describe(earlier)} would read the values of ${describe(before)} first. ${CONVERT}`]
       : [];
   });
 }
@@ -92,7 +102,7 @@ function changedMembers({ members = {}, storage }: Format, now: Format): string[
     }
     // A stored text keeps its meaning when its member is renamed. A number says nothing of its own.
     const isRenamedInCode = storage === 'text' && !names.includes(name);
-    return current === name || isRenamedInCode ? [] : [`${shown} meant ${name} and now means ${current}. ${CONVERT}`];
+    return current === name || isRenamedInCode ? [] : [`${shown} meant ${name} and now means ${current}. ${RENUMBER}`];
   });
 }
 

@@ -32,7 +32,7 @@ it.each(PAGES.filter((page) => Object.keys(filesIn(page)).length > 0))(
       'tsconfig.json': JSON.stringify({ compilerOptions }),
       'domain.ts': readFileSync('examples/shop/domain.ts', 'utf8'),
       'converters.ts': readFileSync('examples/shop/converters.ts', 'utf8'),
-      'environment.js': `process.env.DATABASE_URL = '${database.url}';`,
+      'environment.js': `process.env.DATABASE_URL = '${database.url}'; delete process.env.CI;`,
       ...files,
     });
     expect(await project.tsc()).toEqual({ code: 0, output: '' });

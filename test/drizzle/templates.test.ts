@@ -53,6 +53,12 @@ onEachDatabase((database) => {
     }
   });
 
+  it("refuses the other database's column", async () => {
+    const other = toolsFor(database.by({ postgres: 'sqlite', sqlite: 'postgres' }));
+    const defining = async () => openItemTable(database, { contact: other.converted(email) });
+    await expect(defining()).rejects.toThrow('entry point');
+  });
+
   it('groups by a coalesced column', async () => {
     const { db, items } = await open();
     expect(

@@ -6,7 +6,7 @@ import pg from 'pg';
 import { expect, it } from 'vitest';
 import { CATALOGUE } from '../support/catalogue.js';
 import { onEachDatabase } from '../support/database.js';
-import { BIG, money, Status, status } from '../support/domain.js';
+import { BIG, Money, money, php, Status, status } from '../support/domain.js';
 import { rejectionOf } from '../support/failure.js';
 import { GOLDEN, quoted } from '../support/golden.js';
 import { newRing, oldRing } from '../support/keys.js';
@@ -80,6 +80,38 @@ onEachDatabase((database) => {
     await createItems(database, 'text', "'2024-03-09 14:05:00.123456'", "'2024-03-09 14:05:00'");
     await rewrite(c.dateAsString());
     expect(await texts()).toEqual(['2024-03-09 14:05:00.123456', '2024-03-09T14:05:00.000Z']);
+  });
+
+  it('counts a row as outdated, and leaves it, if rewriting would lose part of it', async () => {
+    const at = '2024-03-09T14:05:00.123456Z';
+    const amountOnly = c.valueObject(Money, c.object({ a: c.text() }), {
+      encode: (m) => ({ a: m.reveal().amount }),
+      decode: ({ a }) => php(a),
+    });
+    for (const [stored, converter] of [
+      [at, encrypted(c.timestamp(), { keyring: newRing, acceptPlaintext: true })],
+      [at, c.withLegacy(c.dateAsEpoch({ unit: 'ms' }), c.timestamp())],
+      ['1.00|EUR', c.withLegacy(amountOnly, pipedMoney)],
+      ['{"a":"1.00","note":"keep"}', c.withLegacy(money, amountOnly)],
+    ] as [string, unknown][]) {
+      await database.exec('drop table if exists item');
+      await createItems(database, 'text', quoted(stored));
+      expect(await audit(converter)).toMatchObject({ unreadable: 0, outdated: 1 });
+      expect((await rejectionOf(() => rewrite(converter))).code).toBe('PRECISION_LOSS');
+      expect(await texts()).toEqual([stored]);
+    }
+  });
+
+  it('fails if its writes have no effect', async () => {
+    await createItems(database, 'text', "'PAID'");
+    await database.exec(
+      database.by({
+        sqlite: 'create trigger skip before update on item begin select raise(ignore); end',
+        postgres:
+          "create function skip() returns trigger language plpgsql as 'begin return null; end'; create trigger skip before update on item for each row execute function skip()",
+      }),
+    );
+    expect((await rejectionOf(() => rewrite(status))).message).toContain('stay outdated: 1');
   });
 
   it.each([false, true])('rotates keys, whole and in a field (deterministic: %s)', async (deterministic) => {

@@ -81,6 +81,22 @@ onEachDatabase(
       expect([await database.texts('item', 'v'), await labels()]).toEqual([['2', '1'], []]);
     });
 
+    it('never freezes a default of the present moment', async () => {
+      await createItems(database, "timestamptz default ('now'::text)::timestamp(3) with time zone");
+      expect((await rejectionOf(() => convert({ from: c.timestamp(), to: c.dateAsString() }))).message).toContain(
+        'the default',
+      );
+      await convert({ from: c.timestamp(), to: c.timestamp() });
+      expect((await stateOf(database)).schema.join()).toContain("'now'");
+    });
+
+    it("keeps every digit of a float, whatever the session's setting", async () => {
+      await createItems(database, 'double precision', 0.1 + 0.2);
+      await database.exec('begin; set local extra_float_digits = 0');
+      await convert({ from: c.float(), to: c.numberAsString() });
+      expect(await database.texts('item', 'v')).toEqual(['0.30000000000000004']);
+    });
+
     it('converts the items of an array', async () => {
       await createItems(database, "integer[] default '{1}'", "'{0,NULL,2}'", "'{}'");
       expect(await convert()).toEqual({ rows: 2, changed: 1 });
@@ -139,6 +155,16 @@ onEachDatabase(
       await expect(database.exec("pragma writable_schema = on; update sqlite_master set sql = ''")).rejects.toThrow(
         'may not be modified',
       );
+    });
+
+    it('refuses text that is not UTF-8, and takes a default in double quotes', async () => {
+      await createItems(database, 'text default "Paid"', "cast(x'636166e9' as text)", "'\ufffd'");
+      const options = { ...toNames, from: c.text(), to: c.json<string>() };
+      expect((await rejectionOf(() => convertColumn(database.client, options))).message).toContain('id = 1');
+      await database.exec('delete from item where id = 1');
+      await convertColumn(database.client, options);
+      await database.exec('insert into item (id) values (3)');
+      expect(await database.texts('item', 'v')).toEqual(['"\ufffd"', '"Paid"']);
     });
 
     it('refuses the row id', async () => {

@@ -93,7 +93,7 @@ onEachDatabase((database) => {
   it('fails when it is run twice', async () => {
     await createItems(database, 'integer', 1);
     await convert({});
-    expect((await refused({})).message).toContain('id = 1');
+    expect((await refused({})).message).toMatch(/id = 1.*converted already/);
   });
 
   it('refuses a value that would not read back whole', async () => {
@@ -104,6 +104,26 @@ onEachDatabase((database) => {
     expect((await refused({ from, to: c.dateAsEpoch({ unit: 'ms' }) })).code).toBe('PRECISION_LOSS');
     await database.exec(`update item set v = '{"amount":"1.00","currency":"PHP","newer":1}'`);
     expect((await refused({ from: money, to: pipedMoney })).code).toBe('PRECISION_LOSS');
+  });
+
+  it('refuses two versions of an enum, and renumbers through the new one', async () => {
+    await createItems(database, 'integer', 1, 2);
+    const Longer = { Pending: 0, Held: 1, Paid: 2, InTransit: 3 };
+    const to = c.enumAsInt(Longer);
+    expect((await refused({ to })).message).toContain('Paid has different values');
+    const [from, nested] = [c.array(asNumber), encrypted(c.array(to), { keyring: oldRing })];
+    await database.exec('alter table item add list text');
+    expect((await refused({ column: 'list', from, to: nested })).code).toBe('INVALID_DEFINITION');
+    await convert({ from: c.enumAsInt(Longer, { numbers: { Paid: 1, InTransit: 2, Held: -1 } }), to });
+    expect(await texts()).toEqual(['2', '3']);
+  });
+
+  it('lets a key that was unknown become a field, but not vanish', async () => {
+    await createItems(database, 'text', `'{"a":"x","note":"keep"}'`);
+    const from = c.converter(c.object({ a: c.text() }), { encode: (a: string) => ({ a }), decode: ({ a }) => a });
+    expect((await refused({ from, to: c.text() })).message).toContain('"note"');
+    await convert({ from: c.object({ a: c.text() }), to: c.object({ a: c.text(), note: c.text() }) });
+    expect(JSON.parse((await texts())[0])).toEqual({ a: 'x', note: 'keep' });
   });
 
   it('takes an old converter that only reads', async () => {
@@ -195,6 +215,8 @@ onEachDatabase((database) => {
 
   it.each([
     ['small', 'integer constraint small check (v < 5)'],
+    ['ck_max_members', 'integer, constraint ck_max_members check (v is null or v <= 10)'],
+    ['ck_v_20240309', 'integer constraint ck_v_20240309 check (v <= 10)'],
     ['twice|v \\* 2', 'integer, twice integer generated always as (v * 2) stored'],
     ['default', 'integer default (abs(1))'],
     ['foreign key|fkey', 'integer references item (id)'],

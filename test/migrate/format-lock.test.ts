@@ -33,15 +33,19 @@ const check = (v: unknown, options?: object) => () => assertFormatsUnchanged(sch
 const decimal = (precision: number, scale: number) => c.decimal({ precision, scale });
 const secret = (options: object = {}) => encrypted(c.text(), { keyring: oldRing, ...options });
 const [numbers, reordered] = [c.enumAsInt({ A: 0, B: 1 }), c.enumAsInt({ B: 0, A: 1 })];
+const list = (separator: string) => c.delimited(c.text(), { separator });
 const epoch = (unit: 's' | 'ms') => c.dateAsEpoch({ unit });
 
 it.each([
-  [numbers, reordered, '0 meant A and now means B. Run convertColumn'],
+  [numbers, reordered, '0 meant A and now means B. Pin the old forms'],
   [numbers, c.withLegacy(reordered, numbers), '0 meant A'],
   [numbers, c.enumAsInt({ A: 0, C: 1 }), '1 meant B'],
   [numbers, c.enumAsString({ A: 0, B: 1 }), 'enumAsInt (int) became enumAsString (text)'],
   [status, c.enumAsString(Status, { naming: 'snake_case' }), '"Paid", stored for Paid, was renamed or removed'],
   [c.flagsAsInt({ A: 1, B: 2 }), c.flagsAsInt({ A: 1 }), 'stored for B'],
+  [c.flagsAsString({ A: 1, B: 2 }), c.flagsAsString({ A: 1, B: 2, Both: 3 }), 'the new flag Both'],
+  [c.decimalAsInt({ scale: 2 }), c.withLegacy(decimal(12, 2), c.decimalAsInt({ scale: 2 })), 'would read the values'],
+  [list(';'), c.withLegacy(list(','), list(';')), 'the option separator'],
   [decimal(12, 2), decimal(12, 1), 'the scale was lowered'],
   [decimal(12, 2), decimal(12, 4), 'fewer whole digits'],
   [decimal(12, 2), decimal(20, 2), 'SQLite spells differently'],

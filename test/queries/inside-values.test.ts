@@ -1,7 +1,7 @@
 import * as c from 'orm-converters';
 import { encrypted } from 'orm-converters/encryption';
 import { expect, it } from 'vitest';
-import { Access, BIG, Currency, money, php, Status, status } from '../support/domain.js';
+import { Access, BIG, cents, Currency, money, php, Status, status } from '../support/domain.js';
 import { rejectionOf } from '../support/failure.js';
 import { quoted } from '../support/golden.js';
 import { newRing, oldRing } from '../support/keys.js';
@@ -89,6 +89,13 @@ onEachStore((open, database) => {
     expect(await store.find(is(['list', 0, 'amount'], 'eq', '2'))).toEqual([2]);
     expect(await store.find(is(['list'], 'includes', php('1')))).toEqual([1, 2]);
     expect(await store.find(is(['free', 'a', 'b'], 'eq', '1'))).toEqual([2]);
+  });
+
+  it('refuses a field that the variants of a union store differently', async () => {
+    const [a, b] = [c.object({ n: cents, zero: c.nullAs(c.int(), () => 0) }), c.object({ n: c.int() })];
+    const store = await open({ v: c.union('kind', { a, b }) });
+    for (const key of ['n', 'zero'])
+      expect((await rejectionOf(() => store.find(is(['v', key], 'eq', 0)))).code).toBe('UNSUPPORTED_FILTER');
   });
 
   it('matches whole items, in which % and _ are plain characters', async () => {

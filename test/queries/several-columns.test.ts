@@ -127,6 +127,7 @@ onEachDatabase((database) => {
         'MISSING_VALUE',
       );
       expect((await rejectionOf(() => orders.update(1, { total: { amount: '1' } }))).code).toBe('WRONG_TYPE');
+      expect((await rejectionOf(() => orders.update(1, { 'total.amount': '1' }))).code).toBe('UNSUPPORTED');
       await database.exec('update item set total_currency = null');
       expect((await rejectionOf(() => orders.findBy({ id: 1 }))).message).toContain('total_currency');
     });

@@ -8,7 +8,7 @@ export function guarded<Input, Result, Extra = void>(
   callback: (input: Input, extra: Extra) => Result,
 ): (input: Input, extra: Extra) => Result {
   if (typeof callback !== 'function') {
-    throw refusal('INVALID_DEFINITION', callback, 'a function', `Pass one as ${name}.`);
+    throw refusal('INVALID_DEFINITION', callback, `a function as ${name}`, "Check the converter's options.");
   }
   return (input, extra) => {
     let result: Result;

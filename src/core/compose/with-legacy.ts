@@ -54,7 +54,9 @@ export function withLegacy<Model>(current: Converter<Model>, ...older: readonly 
           for (const [index, { read, guesses, claims }] of readers.entries()) {
             if ((guesses?.(raw) ?? false) !== isGuess || (isClaimed && !claims?.(raw))) continue;
             try {
-              return read(raw);
+              const [model, format] = [read(raw), older[index - 1]];
+              if (format) source.notice?.({ kind: 'older format', older: format, current, model });
+              return model;
             } catch (error) {
               if (!isUnreadable(error)) throw error;
               failures[index] = error;

@@ -2,7 +2,7 @@ import { getOwn, isPlainObject, setOwn } from '../built-in-objects.js';
 import type { AnyConverter, Converter, ModelOf } from '../converter.js';
 import { checkText } from '../formats/unicode.js';
 import { refusal } from '../refusals.js';
-import { traitsOf, type Traits } from '../traits.js';
+import { traitsOf, type Source, type Traits } from '../traits.js';
 import { checkEntries, container, type Entries } from './container.js';
 import { copyJson, sameEntries, sameJson, type JsonValue } from './json-value.js';
 import { under } from './path.js';
@@ -52,7 +52,10 @@ export function object(shape: Shape): Converter<Entries, Entries> {
     return keys.length === 0 ? undefined : Object.fromEntries(keys.map((key) => [key, entries[key]]));
   };
 
-  const mapper = (functionFor: (field: Field) => (value: unknown) => unknown): ((value: unknown) => Entries) => {
+  const mapper = (
+    functionFor: (field: Field) => (value: unknown) => unknown,
+    notice?: Source['notice'],
+  ): ((value: unknown) => Entries) => {
     const steps = fields.map((field) => ({ ...field, map: functionFor(field) }));
     return (value) => {
       const entries = checkEntries(value);
@@ -66,7 +69,9 @@ export function object(shape: Shape): Converter<Entries, Entries> {
         }
       }
       const unknown = unknownEntries(entries);
-      return unknown ? { ...result, ...(copyJson(unknown) as Record<string, JsonValue>) } : result;
+      if (!unknown) return result;
+      for (const key of Object.keys(unknown)) notice?.({ kind: 'unknown key', key });
+      return { ...result, ...(copyJson(unknown) as Record<string, JsonValue>) };
     };
   };
 
@@ -75,7 +80,7 @@ export function object(shape: Shape): Converter<Entries, Entries> {
     layout: { name: 'object' },
     fields: new Map(Object.entries(shape)),
     writer: (spell) => mapper(({ converter }) => spell(converter)),
-    reader: (source) => mapper(({ traits }) => traits.reader(source)),
+    reader: (source) => mapper(({ traits }) => traits.reader(source), source.notice),
     snapshot: mapper((field) => (value) => field.converter.snapshot(value)),
     equals: (a, b) =>
       sameFields(fields, checkEntries(a), checkEntries(b)) &&

@@ -40,7 +40,11 @@ export function enumTable<Stored extends string | number>(table: EnumTable<Store
     const stored = byValue.get(model)?.[0];
     if (stored !== undefined) return stored;
     if (unknown === 'preserve' && model instanceof UnknownEnumValue) return base.decode(model.stored as Stored);
-    throw notAMember(model, [...byValue.keys()], 'Pass a member of the enum.');
+    throw notAMember(
+      model,
+      members.map(({ name, value }) => (name === value ? preview(value) : `${name} (${preview(value)})`)),
+      `Pass the enum's member itself, not its name or stored form.`,
+    );
   };
 
   const decodeOther = (raw: unknown): unknown => {
@@ -50,7 +54,11 @@ export function enumTable<Stored extends string | number>(table: EnumTable<Store
     const member = bySpelling.get(stored);
     if (member) return member.value;
     if (unknown === 'preserve') return new UnknownEnumValue(stored);
-    throw notAMember(raw, [...bySpelling.keys()], "Add the member to the enum, or set unknown: 'preserve'.");
+    throw notAMember(
+      raw,
+      [...bySpelling.keys()].map(preview),
+      "Add the member to the enum, or set unknown: 'preserve'.",
+    );
   };
 
   return scalar<unknown, Stored>({
@@ -88,8 +96,8 @@ function indexMembers<Stored>(members: readonly SpelledMember<Stored>[]): {
   return { bySpelling, byValue };
 }
 
-function notAMember(found: unknown, choices: readonly unknown[], advice: string): ConversionError {
+function notAMember(found: unknown, choices: readonly string[], advice: string): ConversionError {
   const more = choices.length > MAX_LISTED ? ', …' : '';
-  const expected = `one of ${choices.slice(0, MAX_LISTED).map(preview).join(', ')}${more}`;
+  const expected = `one of ${choices.slice(0, MAX_LISTED).join(', ')}${more}`;
   return found == null ? wrongType(found, expected) : refusal('UNKNOWN_MEMBER', found, expected, advice);
 }

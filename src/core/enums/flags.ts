@@ -71,7 +71,11 @@ export function flagsAsString(source: EnumLike): Converter<number, string> {
   return scalar<number, string>({
     storage: { kind: 'text' },
     queryable: 'equality',
-    layout: { name: 'flagsAsString', members: membersBy(flags, ({ name }) => name) },
+    layout: {
+      name: 'flagsAsString',
+      members: membersBy(flags, ({ name }) => name),
+      combined: flags.filter(({ bits }) => bits & (bits - 1n)).map(({ name }) => name),
+    },
     encode,
     decode(stored) {
       const text = typeof stored === 'number' || typeof stored === 'bigint' ? String(stored) : stored;

@@ -1,6 +1,6 @@
 import type { ColumnType } from '../../dialects/dialect.js';
 import { qualified, type ColumnName } from '../options.js';
-import { noSuchColumn } from '../table-column.js';
+import { notFound } from '../table-column.js';
 import type { PostgresSession } from './session.js';
 
 export interface ColumnFacts {
@@ -60,7 +60,13 @@ WHERE a.attrelid = to_regclass($1::text) AND a.attname = $2::text AND a.attnum >
 
 export async function columnFacts(session: PostgresSession, name: ColumnName): Promise<ColumnFacts> {
   const [row] = await session.query(FACTS, [qualified(name), name.column]);
-  if (!row?.facts) throw noSuchColumn(name);
+  if (!row?.facts) {
+    const tables = await session.query(
+      "SELECT FROM pg_class WHERE oid = to_regclass($1::text) AND relkind IN ('r', 'p')",
+      [qualified(name)],
+    );
+    throw notFound(tables.length > 0 ? 'column' : 'table', name);
+  }
   const facts = JSON.parse(row.facts) as Omit<ColumnFacts, 'type'> & { type: string };
   return { ...facts, type: facts.nativeEnum ? { name: 'enum' } : parseType(facts.type) };
 }

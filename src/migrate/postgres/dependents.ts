@@ -1,4 +1,4 @@
-import { OWN_CHECK } from '../../dialects/member-check.js';
+import { OWN_CHECK, OWN_CONDITION } from '../../dialects/member-check.js';
 import { quoteIdentifier, quoteText } from '../../dialects/quoting.js';
 import { qualified, type ColumnName } from '../options.js';
 import { tokensOf, triggerCondition, usesValues } from '../sql-tokens.js';
@@ -52,7 +52,8 @@ export async function dependentsOf(session: PostgresSession, name: ColumnName): 
     const tokens = tokensOf(definition, 'postgres');
     if (row.kind === 'kept') continue;
     if (row.kind === 'foreign key') found.foreignKeys.push(label);
-    else if (row.kind === 'check' && OWN_CHECK.test(ownName)) found.ownChecks.push(ownName);
+    else if (row.kind === 'check' && OWN_CHECK.test(ownName) && OWN_CONDITION.test(definition))
+      found.ownChecks.push(ownName);
     else if (
       row.kind === 'other' ||
       usesValues(row.kind === 'trigger' ? triggerCondition(tokens) : tokens, name.column)

@@ -1,6 +1,6 @@
 import type { ColumnCodec } from '../../dialects/column-codec.js';
 import { formatColumnType } from '../../dialects/column-type.js';
-import { checkExpression, memberCheck, OWN_CHECK, storedMembers } from '../../dialects/member-check.js';
+import { checkExpression, memberCheck, OWN_CHECK, OWN_CONDITION, storedMembers } from '../../dialects/member-check.js';
 import { quoteIdentifier, quoteText } from '../../dialects/quoting.js';
 import { qualified, type ColumnName } from '../options.js';
 import { caseOf } from './new-values.js';
@@ -27,7 +27,8 @@ DECLARE target pg_attribute; preset text; own_check text; obstacle text; enum_na
 BEGIN
   SELECT * INTO STRICT target FROM pg_attribute WHERE attrelid = ${quoteText(table)}::regclass AND attname = ${quoteText(name.column)};
   SELECT conname INTO own_check FROM pg_constraint
-    WHERE conrelid = target.attrelid AND conkey = ARRAY[target.attnum] AND contype = 'c' AND conname ~ ${quoteText(OWN_CHECK.source)};
+    WHERE conrelid = target.attrelid AND conkey = ARRAY[target.attnum] AND contype = 'c' AND conname ~ ${quoteText(OWN_CHECK.source)}
+      AND pg_get_expr(conbin, conrelid) ~ ${quoteText(OWN_CONDITION.source)};
   IF own_check IS NOT NULL THEN ${alter("'DROP CONSTRAINT '", 'quote_ident(own_check)')} END IF;
   SELECT conname INTO obstacle FROM pg_constraint
     WHERE contype IN ('c', 'f') AND (conrelid = target.attrelid AND target.attnum = ANY (conkey) OR confrelid = target.attrelid AND target.attnum = ANY (confkey))

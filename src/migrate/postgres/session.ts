@@ -65,7 +65,7 @@ export async function atomically<Result>(
   // Whatever the session's default, rows are to be read as they are once the lock is held.
   if (!isNested) await session.query('BEGIN ISOLATION LEVEL READ COMMITTED');
   try {
-    const result = await withLockTimeout(session, lockTimeout, work);
+    const result = await withSetting(session, 'lock_timeout', lockTimeout, work);
     await session.query(isNested ? 'RELEASE orm_converters' : 'COMMIT');
     return result;
   } catch (error) {
@@ -77,16 +77,18 @@ export async function atomically<Result>(
   }
 }
 
-async function withLockTimeout<Result>(
+/** For the length of `work`, also if the transaction goes on after it. */
+export async function withSetting<Result>(
   session: PostgresSession,
-  milliseconds: number | undefined,
+  name: string,
+  value: number | undefined,
   work: () => Promise<Result>,
 ): Promise<Result> {
-  if (milliseconds === undefined) return work();
-  const set = (value: string): Promise<Rows> =>
-    session.query("SELECT set_config('lock_timeout', $1::text, true)", [value]);
-  const [before] = await session.query("SELECT current_setting('lock_timeout') AS setting");
-  await set(String(milliseconds));
+  if (value === undefined) return work();
+  const set = (text: string): Promise<Rows> =>
+    session.query('SELECT set_config($1::text, $2::text, true)', [name, text]);
+  const [before] = await session.query('SELECT current_setting($1::text) AS setting', [name]);
+  await set(String(value));
   const result = await work();
   await set(before?.setting ?? '0');
   return result;

@@ -2,7 +2,7 @@ import { ConversionError } from '../../core/conversion-error.js';
 import { quoteIdentifier } from '../../dialects/quoting.js';
 import { sqlite } from '../../dialects/sqlite/index.js';
 import { locationOf, qualified, type ColumnName } from '../options.js';
-import { keyPart, noSuchColumn, type Row, type RowKey, type TableColumn } from '../table-column.js';
+import { keyPart, notFound, type Row, type RowKey, type TableColumn } from '../table-column.js';
 import { atomically, type SqliteSession } from './session.js';
 
 export interface SqliteColumn extends TableColumn {
@@ -37,7 +37,7 @@ export function sqliteColumn(session: SqliteSession, given: ColumnName): SqliteC
       ])
     : [];
   const own = columns.find(({ is_ours }) => is_ours);
-  if (!listed || !own) throw noSuchColumn(given);
+  if (!listed || !own) throw notFound(listed ? 'column' : 'table', given);
 
   const name = { schema, table: String(listed.name), column: String(own.name) };
   const [table, column] = [qualified(name), quoteIdentifier(name.column)];
@@ -52,12 +52,18 @@ export function sqliteColumn(session: SqliteSession, given: ColumnName): SqliteC
   const locate = (row: Row): unknown[] => locators.map((_, index) => row[`k${index}`]);
   const selection = locators.map((locator, index) => `t.${locator} AS k${index}`).join();
 
+  // The driver turns bytes that are not UTF-8 into U+FFFD. They stay bytes, which no converter of text reads.
+  const withUndecodedText = (row: Row): Row => {
+    if (typeof row.raw !== 'string' || !row.raw.includes('\ufffd')) return row;
+    const sql = `SELECT CAST(${column} AS BLOB) AS raw FROM ${table} WHERE ${byKey} = ${marks} AND ${column} <> ? COLLATE BINARY`;
+    return { ...row, ...query(sql, [...locate(row), row.raw])[0] };
+  };
   const page = (after: Row | undefined, size: number): Row[] =>
     query(
       `SELECT ${selection}, ${column} AS raw FROM ${table} t ${after ? `WHERE ${byKey} > ${marks}` : ''}
        ORDER BY ${locators.map((locator) => `t.${locator}`).join()} LIMIT ${size}`,
       after ? locate(after) : [],
-    );
+    ).map(withUndecodedText);
 
   const referencedBy = query(
     `SELECT t.name FROM pragma_table_list t, pragma_foreign_key_list(t.name, t.schema) f

@@ -67,6 +67,9 @@ function newDefault(
 ): string | undefined {
   const { preset, location, type } = column;
   if (preset === null) return undefined;
+  // Here SQLite takes a name in double quotes for text.
+  if (/^"(?:[^"]|"")*"$/.test(preset))
+    return spellDefault(conversion.convertDefault(preset.slice(1, -1).replaceAll('""', '"')));
   if (tokensOf(preset, 'sqlite').some(({ name }) => name !== undefined && !['true', 'false', 'null'].includes(name))) {
     refuseIfAny(conversion.keepsMeaning ? [] : [`the default ${preset}`], location);
     return undefined;

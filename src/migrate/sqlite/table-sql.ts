@@ -57,12 +57,12 @@ export function parseTable(sql: string, column: string): TableSql {
     const expression = tokens.slice(index + 2, last);
     const name = at(index - 2).word === 'constraint' ? at(index - 1).text.replace(/^["`[']|["`\]']$/g, '') : undefined;
     const subjectEnd = expression.findIndex((token) => token.word === 'is');
-    if (
+    // A name alone could be the application's own.
+    const isOurs =
       name &&
       OWN_CHECK.test(name) &&
-      subjectEnd > 0 &&
-      mentions(expression.slice(subjectEnd - 1, subjectEnd), column)
-    ) {
+      / IS NULL OR CASE .* ELSE 0 END$/s.test(sql.slice(at(index).start, at(last - 1).end));
+    if (isOurs && mentions(expression.slice(subjectEnd - 1, subjectEnd), column)) {
       ownChecks.push({
         name,
         subject: sql.slice(at(index + 2).start, at(index + 1 + subjectEnd).end),

@@ -1,10 +1,9 @@
 import { getMetadataArgsStorage, type EntityMetadata } from 'typeorm';
 import { relocated } from '../../core/conversion-error.js';
 import type { AnyConverter } from '../../core/converter.js';
-import { sameJson } from '../../core/documents/json-value.js';
-import { formatOf } from '../../core/format.js';
+
+import { areAlike } from '../../core/format.js';
 import { invalidDefinition } from '../../core/refusals.js';
-import { traitsOf } from '../../core/traits.js';
 import { markOf } from '../column-mark.js';
 import type { Column } from '../internals.js';
 import type { ConventionLookup } from './conventions.js';
@@ -66,13 +65,4 @@ export function checkSharedColumns({ tableType, target, columns, tableName }: En
     const problem = 'Found subclasses that share this column with different converters. Give them one, or two columns.';
     throw relocated(invalidDefinition(problem), { table: tableName, column: shared.databaseName });
   }
-}
-
-/** What two mappings do cannot be compared, so only their class can vouch for them. */
-function areAlike(a: AnyConverter, b: AnyConverter): boolean {
-  const [first, second] = [traitsOf(a), traitsOf(b)];
-  if (a === b) return true;
-  if (first.modelClass !== second.modelClass || (!first.modelClass && (first.isMapped || second.isMapped)))
-    return false;
-  return sameJson(formatOf(a), formatOf(b));
 }

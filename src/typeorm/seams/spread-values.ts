@@ -99,7 +99,15 @@ export const spreadValues: Seam = {
       (original) =>
         function (metadata, entity, prefix = '') {
           const changes = Object.entries(entity).map(([key, value]) => {
-            const spread = spreadAt(metadata, prefix ? `${prefix}.${key}` : key);
+            const path = prefix ? `${prefix}.${key}` : key;
+            const part = key.includes('.') ? adoptedOf(metadata.findColumnWithPropertyPathStrict(path)) : undefined;
+            if (part?.spread)
+              throw columnError(
+                part.codec,
+                'UNSUPPORTED',
+                'Found a path to one field of a value. Set the whole value, or filter with Fields().',
+              );
+            const spread = spreadAt(metadata, path);
             const isFilter = Object.values(value ?? {}).some((part) => part instanceof Held);
             return [key, spread && value !== undefined && !isFilter ? everyField(spread, null) : value];
           });
