@@ -72,6 +72,8 @@ export async function openDrizzle(url, isOurs) {
   );
   const db = url ? drizzlePg(url) : drizzleSqlite(new Sqlite(':memory:'));
   if (isOurs) withConverters(db);
+  // A pool's end() resolves before its sockets close, and stopping the server then cuts them.
+  db.$client.on?.('error', () => {});
   const store = {
     insert: (rows) => db.insert(items).values(rows),
     read: () => db.select().from(items),

@@ -73,8 +73,21 @@ export function codecWith(
     handler,
     location,
     queryable: leastQueryable(converter.queryable, handler.queryable),
-    write: located((model) => (model == null ? null : handler.toDriver(encode(model)))),
-    read: located((raw) => (raw == null || (isJsonText && raw === 'null') ? whenNull() : read(raw))),
+    // These two run for every value, so they spare the wrapper.
+    write(model) {
+      try {
+        return model == null ? null : handler.toDriver(encode(model));
+      } catch (error) {
+        throw relocated(error, location);
+      }
+    },
+    read(raw) {
+      try {
+        return raw == null || (isJsonText && raw === 'null') ? whenNull() : read(raw);
+      } catch (error) {
+        throw relocated(error, location);
+      }
+    },
     equals: located((a, b) => (a == null || b == null ? a == b : converter.equals(a, b))),
     snapshot: located((model) => (model == null ? model : converter.snapshot(model))),
     literal: located((model) => {

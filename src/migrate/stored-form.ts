@@ -1,6 +1,6 @@
 import { isBytes } from '../core/built-in-objects.js';
 import type { AnyConverter } from '../core/converter.js';
-import { canonicalJson, sameItems, type JsonValue } from '../core/documents/json-value.js';
+import { sameItems, sameJson } from '../core/documents/json-value.js';
 import { parseJsonText } from '../core/formats/json-text.js';
 import { unlessRefused } from '../core/refusals.js';
 import { traitsOf, type ReadEvent } from '../core/traits.js';
@@ -39,8 +39,7 @@ export function storedForm(converter: AnyConverter, { dialect, location, type, i
 
   const isSameItem = (raw: unknown, written: unknown): boolean => {
     if (raw === written || raw === null || written === null) return raw === written;
-    if (holdsJson)
-      return !(typeof raw === 'string' && raw.startsWith('\ufeff')) && canonical(raw) === canonical(written);
+    if (holdsJson) return isSameJson(raw, written);
     if (dialect.name === 'sqlite' && typeof raw === 'string') return false;
     return converter.storage.kind === 'bytes' && dialect.name === 'postgres'
       ? false
@@ -88,6 +87,8 @@ function masked(stored: unknown, { events }: Reading): unknown {
   return events.reduce((text, event) => ('stored' in event ? String(text).replace(event.stored, '~') : text), stored);
 }
 
-function canonical(json: unknown): string {
-  return canonicalJson(parseJsonText(String(json)) as JsonValue);
+/** The first character tells most other formats, and a byte-order mark, without a slow failure to parse. */
+function isSameJson(raw: unknown, written: unknown): boolean {
+  const [stored, wanted] = [String(raw).replace(/^[ \t\r\n]+/, ''), String(written)];
+  return stored[0] === wanted[0] && sameJson(parseJsonText(stored), parseJsonText(wanted));
 }

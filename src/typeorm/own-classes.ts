@@ -5,7 +5,7 @@ import type { Builder, Builders } from './internals.js';
 // TypeORM makes builders, managers and query runners as it goes, and has no option to use a subclass. So each is moved
 // onto this DataSource's own subclass as it is handed out. Clones and subqueries follow, as they use `this.constructor`.
 
-const BUILDER_FACTORIES = ['select', 'insert', 'update', 'delete', 'softDelete', 'restore', 'relation'] as const;
+export const BUILDER_FACTORIES = ['select', 'insert', 'update', 'delete', 'softDelete', 'restore', 'relation'] as const;
 
 export function ownBuilders(dataSource: DataSource): Builders {
   const subclasses = new Map<unknown, Builder>();

@@ -8,7 +8,8 @@ import { sqlite } from '../dialects/sqlite/index.js';
 import type { Builder } from './internals.js';
 import { adoptColumns } from './metadata/adoption.js';
 import { conventionLookup, type Convention } from './metadata/conventions.js';
-import { ownBuilders, ownManagers, ownQueryRunners } from './own-classes.js';
+import { BUILDER_FACTORIES, ownBuilders, ownManagers, ownQueryRunners } from './own-classes.js';
+import { bypassSeams, markReach } from './plain-queries.js';
 import { SEAMS } from './seams/index.js';
 
 // Registered, so that a second call is noticed from either module format.
@@ -39,6 +40,7 @@ export function withConverters<Source extends DataSource>(
   const allBuilders = Object.values(builders) as Builder[];
   const setup = { dataSource, builders, allBuilders, manager: ownManagers(dataSource) };
   for (const seam of SEAMS) seam.install?.(setup);
+  for (const builder of allBuilders) bypassSeams(builder, BUILDER_FACTORIES);
   ownQueryRunners(dataSource, (runner) => {
     for (const seam of SEAMS) seam.queryRunner?.(runner);
   });
@@ -46,6 +48,7 @@ export function withConverters<Source extends DataSource>(
   // Last, so that after a failure above no column is converted and start-up fails too.
   onMetadata(dataSource, (entities) => {
     adoptColumns(entities, { dialect, driver: dataSource.driver, byConvention, seams: SEAMS });
+    markReach(entities);
   });
   return Object.defineProperty(dataSource, SET_UP, { value: true });
 }

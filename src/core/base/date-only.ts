@@ -1,6 +1,7 @@
 import type { Converter } from '../converter.js';
 import { scalar } from '../define.js';
-import { DAY, formatMoment, parseMoment } from '../formats/moment.js';
+import { DAY } from '../formats/iso-time.js';
+import { formatMoment, parseMoment } from '../formats/moment.js';
 import { refusal } from '../refusals.js';
 
 /**

@@ -25,8 +25,12 @@ export function decimal(options: { readonly precision: number; readonly scale: n
   checkWholeOption('precision', precision, 1, MAX_PRECISION);
   checkWholeOption('scale', scale, 0, precision);
 
+  const whole = precision > scale ? `(?:0|[1-9]\\d{0,${precision - scale - 1}})` : '0';
+  const canonical = new RegExp(`^(?:-(?=.*[1-9]))?${whole}${scale > 0 ? `\\.\\d{${scale}}` : ''}$`);
+
   const encode = (value: unknown): string => {
     if (typeof value !== 'string') throw wrongType(value, "a decimal as a string, such as '1.50'");
+    if (canonical.test(value)) return value;
     const numeral = parseNumeral(value);
     if (wholeDigits(numeral) > precision - scale) {
       const expected = `at most ${precision - scale} digits before the decimal point`;
@@ -53,11 +57,11 @@ export function decimal(options: { readonly precision: number; readonly scale: n
 /** Digits past the fifteenth are binary noise, as in 0.30000000000000004, unless the scale reaches that far. */
 function spellDouble(value: number, scale: number): string {
   if (Number.isSafeInteger(value)) return String(value);
-  const trusted = value.toPrecision(DOUBLE_DIGITS);
   const size = Math.abs(value);
   // Subtracting leaves the noise of the larger operands, as in 100.1 - 100.
   const nearest = scale < DOUBLE_DIGITS && size < 10 ** (DOUBLE_DIGITS - scale) ? value.toFixed(scale) : 'NaN';
   if (Math.abs(Number(nearest) - value) < NOISE * 10 ** -scale) return nearest;
+  const trusted = value.toPrecision(DOUBLE_DIGITS);
   if (size < 10 ** (DOUBLE_DIGITS - scale) || (Number(trusted) === value && size < 10 ** DOUBLE_DIGITS)) return trusted;
   throw refusal(
     'PRECISION_LOSS',

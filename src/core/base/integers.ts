@@ -7,6 +7,7 @@ import { refusal, wrongType } from '../refusals.js';
 const INT64_MIN = -(2n ** 63n);
 const INT64_MAX = 2n ** 63n - 1n;
 const INT64_DIGITS = 19;
+const PLAIN_DIGITS = /^-?\d{1,19}$/;
 
 /**
  * A 32-bit integer.
@@ -83,6 +84,7 @@ function readInteger(stored: unknown): bigint {
     );
   }
   if (typeof stored !== 'string') throw wrongType(stored, 'an integer');
+  if (PLAIN_DIGITS.test(stored)) return BigInt(stored);
   const numeral = parseNumeral(stored);
   if (numeral.exponent < 0) throw notWhole(stored);
   if (wholeDigits(numeral) > INT64_DIGITS) throw outOfRange(stored, INT64_MIN, INT64_MAX);

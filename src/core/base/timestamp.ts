@@ -2,6 +2,7 @@ import { isDate } from '../built-in-objects.js';
 import { ConversionError } from '../conversion-error.js';
 import type { Converter, Storage } from '../converter.js';
 import { scalar } from '../define.js';
+import { formatIsoTime, parseIsoTime } from '../formats/iso-time.js';
 import { isWithinYears, outsideYears, parseMoment } from '../formats/moment.js';
 import { wrongType } from '../refusals.js';
 import { unwrapping, type Layout, type Source } from '../traits.js';
@@ -24,9 +25,9 @@ interface DateFormat {
 export function isoDate(format: DateFormat): Converter<Date, string> {
   return storedDate(
     format,
-    (time) => new Date(time).toISOString(),
+    formatIsoTime,
     readTime,
-    (stored) => typeof stored === 'string' && parseMoment(stored).fraction.length > 3,
+    (stored) => typeof stored === 'string' && /\.\d{3}0*[1-9]/.test(stored),
   );
 }
 
@@ -56,7 +57,8 @@ export function storedDate<Stored>(
     reader: (source) =>
       unwrapping(storage, source.notice ? (stored) => noticing(source.notice, stored) : decode)(source),
     equals(a, b) {
-      const [first, second] = [timeOf(a), timeOf(b)];
+      const first = timeOf(a);
+      const second = timeOf(b);
       return first === second || encodeTime(first) === encodeTime(second);
     },
     snapshot: (model) => new Date(timeOf(model)),
@@ -64,6 +66,8 @@ export function storedDate<Stored>(
 }
 
 function readTime(stored: unknown): number {
+  const usual = typeof stored === 'string' ? parseIsoTime(stored) : NaN;
+  if (!Number.isNaN(usual)) return usual;
   if (isDate(stored)) return timeOf(stored);
   const { second, fraction } = parseMoment(stored);
   return second + Number(fraction.slice(0, 3).padEnd(3, '0'));

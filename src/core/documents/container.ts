@@ -1,4 +1,3 @@
-import { tagOf } from '../built-in-objects.js';
 import { leastQueryable, type AnyConverter, type Converter, type Queryable } from '../converter.js';
 import { define, type Definition } from '../define.js';
 import { parseJsonText } from '../formats/json-text.js';
@@ -33,6 +32,8 @@ export function container<Model, Stored>(definition: ContainerDefinition<Model, 
     storage,
     queryable: wholeValueQueryable(children),
     depth,
+    // Not worth trying first under withLegacy, where a failure for each old row is slow.
+    guesses: (raw) => typeof raw === 'string' && !/^\s*[[{"]/.test(raw),
     reader(source) {
       const read = reader(inside(source));
       if (source.origin !== 'column') return unwrapping(storage, read)(source);
@@ -62,7 +63,7 @@ export function wholeValueQueryable(children: readonly AnyConverter[]): Queryabl
 
 /** A plain object or an instance of the application's class; not an array, Map or Date. */
 export function checkEntries(value: unknown): Entries {
-  if (tagOf(value) !== 'Object') throw wrongType(value, 'an object');
+  if (Object.prototype.toString.call(value) !== '[object Object]') throw wrongType(value, 'an object');
   return value as Entries;
 }
 

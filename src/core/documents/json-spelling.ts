@@ -11,7 +11,8 @@ export type Spell = <Model>(converter: Converter<Model>) => (model: Model) => Js
 /** Encodes a model as it is spelled inside JSON. */
 export function jsonWriter<Model>(converter: Converter<Model>): (model: Model) => JsonValue | undefined {
   const { kind } = converter.storage;
-  if (kind !== 'int64' && kind !== 'bytes') return (model) => converter.encode(model) as JsonValue | undefined;
+  if (kind !== 'int64' && kind !== 'bytes')
+    return converter.encode.bind(converter) as (model: Model) => JsonValue | undefined;
   return (model) => storedAsJson(converter.encode(model));
 }
 

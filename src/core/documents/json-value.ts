@@ -1,7 +1,7 @@
 import { checkFinite } from '../base/float.js';
 import { getOwn, isPlainObject, setOwn } from '../built-in-objects.js';
 import { ConversionError, type PathSegment } from '../conversion-error.js';
-import { checkText } from '../formats/unicode.js';
+import { checkText, isWellFormed } from '../formats/unicode.js';
 import { refusal } from '../refusals.js';
 import { under } from './path.js';
 
@@ -28,6 +28,22 @@ export function copyJson(value: unknown): JsonValue {
   } catch (error) {
     throw under(error, ...trail.segments);
   }
+}
+
+/** Whether what a JSON parser made is as `copyJson` would give it, so that it needs no copy. */
+export function isSoundJson(value: unknown, depth = 0): value is JsonValue {
+  if (typeof value === 'string') return isWellFormed(value);
+  if (typeof value === 'number') return Number.isFinite(value) && !Object.is(value, -0);
+  if (typeof value !== 'object' || value === null) return typeof value === 'boolean' || value === null;
+  if (depth === MAX_DEPTH) return false;
+  if (Array.isArray(value)) {
+    for (const item of value) if (!isSoundJson(item, depth + 1)) return false;
+    return true;
+  }
+  if (value.constructor !== Object) return false;
+  for (const key in value)
+    if (!isWellFormed(key) || !isSoundJson((value as Record<string, unknown>)[key], depth + 1)) return false;
+  return true;
 }
 
 /** The way from the root to the value being copied. After a failure it is left pointing there. */

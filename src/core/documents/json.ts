@@ -5,7 +5,8 @@ import type { Converter, Given } from '../converter.js';
 import { scalar } from '../define.js';
 import { shorten } from '../preview.js';
 import { refusal, wrongType } from '../refusals.js';
-import { copyJson, sameJson, type JsonValue } from './json-value.js';
+import { unwrapping } from '../traits.js';
+import { copyJson, isSoundJson, sameJson, type JsonValue } from './json-value.js';
 import { under } from './path.js';
 import type { SchemaResult, StandardSchema } from './standard-schema.js';
 
@@ -33,12 +34,17 @@ export function json({ schema }: { readonly schema?: StandardSchema } = {}): Con
     if (value === undefined) throw wrongType(value, 'a JSON value');
     return copyJson(value);
   };
+  const decode = validate ? (stored: unknown) => validate(check(stored), 'read') : check;
+  const storage = { kind: 'json' } as const;
+  // What a driver has just parsed is shared with nobody.
+  const adopt = validate ? decode : (parsed: unknown) => (isSoundJson(parsed) ? parsed : check(parsed));
   return scalar<unknown, JsonValue>({
-    storage: { kind: 'json' },
+    storage,
     queryable: 'equality',
     holdsNull: true,
     encode: validate ? (model) => validate(check(model), 'write') : check,
-    decode: validate ? (stored) => validate(check(stored), 'read') : check,
+    decode,
+    reader: (source) => unwrapping(storage, source.origin === 'column' && source.unwrapper ? adopt : decode)(source),
     equals: (a, b) => sameJson(a, b),
     snapshot: check,
   });

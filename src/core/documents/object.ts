@@ -29,7 +29,8 @@ interface Field {
   readonly key: string;
   readonly converter: AnyConverter;
   readonly traits: Traits<unknown, unknown>;
-  readonly valueIn: (entries: Entries) => unknown;
+  /** Every object inherits something of this name, such as `constructor`. */
+  readonly isInherited: boolean;
 }
 
 /**
@@ -46,8 +47,16 @@ export function object(shape: Shape): Converter<Entries, Entries> {
     throw refusal('INVALID_DEFINITION', shape, 'an object of converters', 'Write object({ name: text() }).');
   }
   const fields = Object.entries(shape).map(([key, converter]) => toField(key, converter));
-  const known = new Set(Object.keys(shape));
+  const declared = Object.keys(shape);
+  const known = new Set(declared);
+  // Keys mostly come in the declared order, which spares the lookup.
+  const mayHaveUnknown = (entries: Entries): boolean => {
+    let index = 0;
+    for (const key in entries) if (key !== declared[index++] && !known.has(key)) return true;
+    return false;
+  };
   const unknownEntries = (entries: Entries): Entries | undefined => {
+    if (!mayHaveUnknown(entries)) return undefined;
     const keys = Object.keys(entries).filter((key) => !known.has(key) && entries[key] !== undefined);
     return keys.length === 0 ? undefined : Object.fromEntries(keys.map((key) => [key, entries[key]]));
   };
@@ -56,16 +65,16 @@ export function object(shape: Shape): Converter<Entries, Entries> {
     functionFor: (field: Field) => (value: unknown) => unknown,
     notice?: Source['notice'],
   ): ((value: unknown) => Entries) => {
-    const steps = fields.map((field) => ({ ...field, map: functionFor(field) }));
+    const steps = fields.map((field) => ({ field, map: functionFor(field) }));
     return (value) => {
       const entries = checkEntries(value);
       const result: Entries = {};
-      for (const { key, valueIn, map } of steps) {
+      for (const { field, map } of steps) {
         try {
-          const mapped = map(valueIn(entries));
-          if (mapped !== undefined) setOwn(result, key, mapped);
+          const mapped = map(valueIn(entries, field));
+          if (mapped !== undefined) setOwn(result, field.key, mapped);
         } catch (error) {
-          throw under(error, key);
+          throw under(error, field.key);
         }
       }
       const unknown = unknownEntries(entries);
@@ -84,24 +93,29 @@ export function object(shape: Shape): Converter<Entries, Entries> {
     snapshot: mapper((field) => (value) => field.converter.snapshot(value)),
     equals: (a, b) =>
       sameFields(fields, checkEntries(a), checkEntries(b)) &&
-      sameEntries(unknownEntries(a) ?? {}, unknownEntries(b) ?? {}, sameJson),
+      (!(mayHaveUnknown(a) || mayHaveUnknown(b)) ||
+        sameEntries(unknownEntries(a) ?? {}, unknownEntries(b) ?? {}, sameJson)),
     unknownKeys: (model) => restorer(fields, model, unknownEntries(model)),
   });
 }
 
 function toField(key: string, converter: AnyConverter): Field {
-  // A getter on a class counts as a field, but Object's own `constructor` does not.
-  const valueIn: Field['valueIn'] =
-    key in Object.prototype ? (entries) => getOwn(entries, key) : (entries) => entries[key];
-  return { key: checkText(key), converter, traits: traitsOf(converter), valueIn };
+  return { key: checkText(key), converter, traits: traitsOf(converter), isInherited: key in Object.prototype };
+}
+
+/** A getter on a class counts as a field. */
+function valueIn(entries: Entries, { key, isInherited }: Field): unknown {
+  return isInherited ? getOwn(entries, key) : entries[key];
 }
 
 function sameFields(fields: readonly Field[], a: Entries, b: Entries): boolean {
-  for (const { key, converter, valueIn } of fields) {
+  for (const field of fields) {
     try {
-      if (!converter.equals(valueIn(a), valueIn(b))) return false;
+      const first = valueIn(a, field);
+      const second = valueIn(b, field);
+      if (first !== second && !field.converter.equals(first, second)) return false;
     } catch (error) {
-      throw under(error, key);
+      throw under(error, field.key);
     }
   }
   return true;
@@ -113,16 +127,17 @@ function restorer(
   unknown: Entries | undefined,
 ): ((other: Entries) => Entries) | undefined {
   const nested = fields.flatMap((field) => {
-    const value = field.valueIn(model);
+    const value = valueIn(model, field);
     const restore = value == null ? undefined : field.traits.unknownKeys?.(value);
     return restore ? [{ ...field, restore }] : [];
   });
   if (!unknown && nested.length === 0) return undefined;
   return (other) => {
     const result = { ...unknown, ...checkEntries(other) };
-    for (const { key, valueIn } of fields) setOwn(result, key, valueIn(other));
-    for (const { key, valueIn, restore } of nested) {
-      if (valueIn(other) != null) setOwn(result, key, restore(valueIn(other)));
+    for (const field of fields) setOwn(result, field.key, valueIn(other, field));
+    for (const field of nested) {
+      const value = valueIn(other, field);
+      if (value != null) setOwn(result, field.key, field.restore(value));
     }
     return result;
   };

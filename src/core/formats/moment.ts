@@ -1,5 +1,6 @@
 import type { ConversionError } from '../conversion-error.js';
 import { refusal, wrongType } from '../refusals.js';
+import { formatIsoTime } from './iso-time.js';
 
 /** A point in time with every digit of its fraction. */
 export interface Moment {
@@ -13,7 +14,6 @@ export interface Moment {
 
 const FIRST_MILLISECOND = -62_135_596_800_000;
 const LAST_MILLISECOND = 253_402_300_799_999;
-export const DAY = 86_400_000;
 
 // Postgres prints in the session's zone, where year 1 can become 1 BC, year 9999 can become 10000, and an old
 // offset has seconds.
@@ -56,7 +56,7 @@ export function parseTime(value: unknown): Moment {
 /** `2024-03-09T14:05:00.25`, with at least `minDecimals` digits of fraction. */
 export function formatMoment({ second, fraction }: Moment, minDecimals = 0): string {
   const decimals = fraction.padEnd(minDecimals, '0');
-  return new Date(second).toISOString().slice(0, 19) + (decimals && `.${decimals}`);
+  return formatIsoTime(second).slice(0, 19) + (decimals && `.${decimals}`);
 }
 
 export function isWithinYears(milliseconds: number): boolean {

@@ -1,11 +1,14 @@
 import { refusal, wrongType } from '../refusals.js';
 
-const LONE_SURROGATE = /\p{Surrogate}/u;
+/** Newer runtimes answer this at once for most text. */
+export function isWellFormed(text: string & { isWellFormed?(): boolean }): boolean {
+  return text.isWellFormed ? text.isWellFormed() : !/\p{Surrogate}/u.test(text);
+}
 
 /** A string that UTF-8 can hold. Drivers would turn a lone surrogate into U+FFFD. */
 export function checkText(value: unknown): string {
   if (typeof value !== 'string') throw wrongType(value, 'a string');
-  if (LONE_SURROGATE.test(value)) {
+  if (!isWellFormed(value)) {
     throw refusal(
       'INVALID_CHARACTER',
       value,

@@ -1,5 +1,6 @@
 import { isDate } from '../../core/built-in-objects.js';
-import { DAY, sqlDateTime } from '../../core/formats/moment.js';
+import { DAY } from '../../core/formats/iso-time.js';
+import { sqlDateTime } from '../../core/formats/moment.js';
 import { refusal } from '../../core/refusals.js';
 import type { ColumnType, TypeHandler } from '../dialect.js';
 import { precisionLost } from '../precision-lost.js';

@@ -1,6 +1,7 @@
 import type { PathSegment } from '../../core/conversion-error.js';
 import type { Storage } from '../../core/converter.js';
 import { fromBase64, toBase64 } from '../../core/formats/base64.js';
+import { parseJsonText } from '../../core/formats/json-text.js';
 import type { TypeHandler } from '../dialect.js';
 import { combined } from '../filters.js';
 import { quoteText } from '../quoting.js';
@@ -15,7 +16,7 @@ export function jsonHandler(asText: TypeHandler): TypeHandler {
     ...asText,
     queryable: 'equality',
     // A column declared as json has numeric affinity, so a top-level number comes back as a number.
-    fromDriver: (raw) => asText.fromDriver?.(narrowed(raw)),
+    fromDriver: (raw) => (typeof raw === 'string' ? parseJsonText(raw) : narrowed(raw)),
     comparable: nodesOf,
   };
 }

@@ -4,6 +4,7 @@ import { rewriteComparisons } from '../comparisons.js';
 import { beforePrinting, codecOf, isSql, kindOf, type BuildsSql, type Selected } from '../internals.js';
 import { checkOrdering, rewriteAggregate } from '../aggregates.js';
 import { soleChunkOf } from '../operands.js';
+import { isPlain } from '../plain-queries.js';
 import { rewritten, withChunks } from '../sql-tree.js';
 
 /**
@@ -14,7 +15,7 @@ import { rewritten, withChunks } from '../sql-tree.js';
  */
 export function guardFilters(sqlDialect: object): void {
   const dialect = sqlDialect as BuildsSql;
-  beforePrinting(dialect, (query) => rewritten(query, rewrite));
+  beforePrinting(dialect, (query) => (isPlain(query) ? query : rewritten(query, rewrite)));
   override(
     dialect,
     'buildSelection',
@@ -23,6 +24,7 @@ export function guardFilters(sqlDialect: object): void {
         original.call(dialect, fields.map(withComparisons), ...rest),
   );
   override(dialect, 'buildUpdateSet', (original) => (table, set) => {
+    if (!Object.values(set).some(isSql)) return original.call(dialect, table, set);
     const columns: Record<string, Column | undefined> = getTableColumns(table);
     const bound = Object.entries(set).map(([key, value]) => {
       // On 0.45, sql`${placeholder}` is the usual way to give an update a placeholder.

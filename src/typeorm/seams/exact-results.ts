@@ -104,10 +104,15 @@ export const exactResults: Seam = {
 function convertedResults(builder: Builder): IsConverted | undefined {
   if (builder.expressionMap.queryType === 'select') {
     const selected = selections.get(builder);
-    return selected && ((name) => selected.has(name));
+    return selected && [...selected.values()].some(needsCare) ? (name) => selected.has(name) : undefined;
   }
   const metadata = mainEntityOf(builder);
   return hasConvertedColumn(metadata) ? (name) => !!codecOf(metadata.findColumnWithDatabaseName(name)) : undefined;
+}
+
+/** SQLite's driver changes only large integers, which a text column does not hold. */
+function needsCare({ dialect, handler }: ColumnCodec): boolean {
+  return dialect.name === 'postgres' || !/char|text/.test(handler.columnType.name);
 }
 
 /** Acts as the runner for one statement. Listeners and loggers that are handed it get the real one's behaviour. */

@@ -20,7 +20,8 @@ export const valueMaps: Seam = {
     const isKey = !!keyCodecOf(column);
     const readsNull = !codec.item && traitsOf(codec.converter).readsNull;
     const parents = column.embeddedMetadata?.parentPropertyNames ?? [];
-    const modelOf = (value: unknown): unknown => (value instanceof Held ? value.model : fromToken(codec, value));
+    const modelOf = (value: unknown): unknown =>
+      value instanceof Held ? value.model : isKey ? fromToken(codec, value) : value;
 
     override(column, 'createValueMap', () => (value: unknown, useDatabaseName = false) => {
       const held = !isKey && typeof value === 'object' && value !== null ? new Held(value) : modelOf(value);
