@@ -1,5 +1,8 @@
 // Runs every group, or those that are named: npm run bench -- values orms
-import { startPostgres } from '../test/support/postgres-server.ts';
+import { tsImport } from 'tsx/esm/api';
+
+// Only this goes through tsx. The library is measured as it is built.
+const { startPostgres } = await tsImport('../test/support/postgres-server.ts', import.meta.url);
 
 const GROUPS = ['values', 'orms', 'migrations', 'growth'];
 const server = await startPostgres();

@@ -76,6 +76,22 @@ onEachDatabase((database) => {
     ).toEqual([{ id: 1 }]);
   });
 
+  it('binds a value object that extends Date', async () => {
+    class Deadline extends Date {}
+    const deadline = c.valueObject(Deadline, c.dateAsEpoch({ unit: 's' }), {
+      encode: (at) => at,
+      decode: (at) => new Deadline(at),
+    });
+    const { items } = await openItems(database, { due: converted(deadline) });
+    await items.insert({ id: 1, due: new Deadline(5000) });
+    expect(
+      await items
+        .createQueryBuilder('i')
+        .where('i.due = :due', { due: new Deadline(5000) })
+        .getCount(),
+    ).toBe(1);
+  });
+
   it('saves a function as SQL', async () => {
     const { items } = await openItems(database, { status: converted(status) });
     await items.save({ id: 1, status: Status.Pending });

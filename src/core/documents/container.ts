@@ -1,3 +1,4 @@
+import { tagOf } from '../built-in-objects.js';
 import { leastQueryable, type AnyConverter, type Converter, type Queryable } from '../converter.js';
 import { define, type Definition } from '../define.js';
 import { parseJsonText } from '../formats/json-text.js';
@@ -63,7 +64,8 @@ export function wholeValueQueryable(children: readonly AnyConverter[]): Queryabl
 
 /** A plain object or an instance of the application's class; not an array, Map or Date. */
 export function checkEntries(value: unknown): Entries {
-  if (Object.prototype.toString.call(value) !== '[object Object]') throw wrongType(value, 'an object');
+  const isLiteral = typeof value === 'object' && value?.constructor === Object;
+  if (!isLiteral && tagOf(value) !== 'Object') throw wrongType(value, 'an object');
   return value as Entries;
 }
 

@@ -3,11 +3,11 @@ import { define } from '../define.js';
 import { checkText } from '../formats/unicode.js';
 import { preview } from '../preview.js';
 import { invalidDefinition, refusal } from '../refusals.js';
-import { traitsOf, unwrapping, type Reader } from '../traits.js';
+import { traitsOf, unwrapping } from '../traits.js';
 import { listComparer } from './array.js';
 import { checkArray, secretsIn, wholeValueQueryable } from './container.js';
 import { asDocument, identityWriter, jsonWriter } from './json-spelling.js';
-import { mapItems, under } from './path.js';
+import { mapItems } from './path.js';
 
 /**
  * A list of scalars as one text. Reading drops spaces around items and empty entries, so an item that is empty, has
@@ -35,8 +35,7 @@ export function delimited<Item>(
   const spell = (item: Item): string => {
     const text = String(write(item));
     // Under '::', the item 'a:' would run into the separator.
-    const isReadBack =
-      text !== '' && text === text.trim() && !(text + mark.slice(0, -1)).includes(mark);
+    const isReadBack = text !== '' && text === text.trim() && !(text + mark.slice(0, -1)).includes(mark);
     if (isReadBack) return text;
     const expected = `an item that is not empty, has no outer spaces and does not hold ${preview(mark)}`;
     throw refusal('INVALID_CHARACTER', text, expected, 'Change the item or the separator, or use array().');
@@ -52,23 +51,20 @@ export function delimited<Item>(
     encode: (items) => mapItems(checkArray(items), spell).join(separator),
     reader(source) {
       const read = reader(asDocument(source));
-      return unwrapping(storage, (stored) => readItems(checkText(stored), mark, read))(source);
+      return unwrapping(storage, (stored) => mapItems(partsOf(checkText(stored), mark), read))(source);
     },
     ...listComparer(inner),
   });
 }
 
-function readItems<Item>(text: string, mark: string, read: Reader<Item>): Item[] {
-  const items: Item[] = [];
-  try {
-    for (let start = 0, end; start < text.length; start = end + mark.length) {
-      end = text.indexOf(mark, start);
-      if (end < 0) end = text.length;
-      const part = text.slice(start, end).trim();
-      if (part !== '') items.push(read(part));
-    }
-  } catch (error) {
-    throw under(error, items.length);
+/** Without outer spaces and empty entries. */
+function partsOf(text: string, mark: string): string[] {
+  const parts: string[] = [];
+  for (let start = 0, end; start < text.length; start = end + mark.length) {
+    end = text.indexOf(mark, start);
+    if (end < 0) end = text.length;
+    const part = text.slice(start, end).trim();
+    if (part !== '') parts.push(part);
   }
-  return items;
+  return parts;
 }

@@ -49,14 +49,7 @@ export function object(shape: Shape): Converter<Entries, Entries> {
   const fields = Object.entries(shape).map(([key, converter]) => toField(key, converter));
   const declared = Object.keys(shape);
   const known = new Set(declared);
-  // Keys mostly come in the declared order, which spares the lookup.
-  const mayHaveUnknown = (entries: Entries): boolean => {
-    let index = 0;
-    for (const key in entries) if (key !== declared[index++] && !known.has(key)) return true;
-    return false;
-  };
   const unknownEntries = (entries: Entries): Entries | undefined => {
-    if (!mayHaveUnknown(entries)) return undefined;
     const keys = Object.keys(entries).filter((key) => !known.has(key) && entries[key] !== undefined);
     return keys.length === 0 ? undefined : Object.fromEntries(keys.map((key) => [key, entries[key]]));
   };
@@ -65,19 +58,20 @@ export function object(shape: Shape): Converter<Entries, Entries> {
     functionFor: (field: Field) => (value: unknown) => unknown,
     notice?: Source['notice'],
   ): ((value: unknown) => Entries) => {
-    const steps = fields.map((field) => ({ field, map: functionFor(field) }));
+    const steps = fields.map((field, index) => ({ field, index, map: functionFor(field) }));
     return (value) => {
       const entries = checkEntries(value);
+      const values = valuesInOrder(entries, declared);
       const result: Entries = {};
-      for (const { field, map } of steps) {
+      for (const { field, index, map } of steps) {
         try {
-          const mapped = map(valueIn(entries, field));
+          const mapped = map(values ? values[index] : valueIn(entries, field));
           if (mapped !== undefined) setOwn(result, field.key, mapped);
         } catch (error) {
           throw under(error, field.key);
         }
       }
-      const unknown = unknownEntries(entries);
+      const unknown = values ? undefined : unknownEntries(entries);
       if (!unknown) return result;
       for (const key of Object.keys(unknown)) notice?.({ kind: 'unknown key', key });
       return { ...result, ...(copyJson(unknown) as Record<string, JsonValue>) };
@@ -91,10 +85,16 @@ export function object(shape: Shape): Converter<Entries, Entries> {
     writer: (spell) => mapper(({ converter }) => spell(converter)),
     reader: (source) => mapper(({ traits }) => traits.reader(source), source.notice),
     snapshot: mapper((field) => (value) => field.converter.snapshot(value)),
-    equals: (a, b) =>
-      sameFields(fields, checkEntries(a), checkEntries(b)) &&
-      (!(mayHaveUnknown(a) || mayHaveUnknown(b)) ||
-        sameEntries(unknownEntries(a) ?? {}, unknownEntries(b) ?? {}, sameJson)),
+    equals(a, b) {
+      const first = valuesInOrder(checkEntries(a), declared);
+      const second = valuesInOrder(checkEntries(b), declared);
+      if (first && second) return sameValues(fields, first, second);
+      const valuesOf = (entries: Entries): unknown[] => fields.map((field) => valueIn(entries, field));
+      return (
+        sameValues(fields, valuesOf(a), valuesOf(b)) &&
+        sameEntries(unknownEntries(a) ?? {}, unknownEntries(b) ?? {}, sameJson)
+      );
+    },
     unknownKeys: (model) => restorer(fields, model, unknownEntries(model)),
   });
 }
@@ -108,14 +108,25 @@ function valueIn(entries: Entries, { key, isInherited }: Field): unknown {
   return isInherited ? getOwn(entries, key) : entries[key];
 }
 
-function sameFields(fields: readonly Field[], a: Entries, b: Entries): boolean {
-  for (const field of fields) {
+/** An object mostly has just the declared keys, in their order. Walking those is much faster than looking each up. */
+function valuesInOrder(entries: Entries, declared: readonly string[]): unknown[] | undefined {
+  const values = new Array<unknown>(declared.length);
+  let index = 0;
+  for (const key in entries) {
+    if (key !== declared[index]) return undefined;
+    values[index++] = entries[key];
+  }
+  return index === declared.length ? values : undefined;
+}
+
+function sameValues(fields: readonly Field[], a: readonly unknown[], b: readonly unknown[]): boolean {
+  for (let index = 0; index < fields.length; index++) {
+    if (a[index] === b[index]) continue;
+    const { key, converter } = fields[index] as Field;
     try {
-      const first = valueIn(a, field);
-      const second = valueIn(b, field);
-      if (first !== second && !field.converter.equals(first, second)) return false;
+      if (!converter.equals(a[index], b[index])) return false;
     } catch (error) {
-      throw under(error, field.key);
+      throw under(error, key);
     }
   }
   return true;

@@ -8,11 +8,13 @@ export function under(error: unknown, ...segments: readonly PathSegment[]): unkn
 
 /** Maps items, holes included, and gives a failure its index. */
 export function mapItems<Item, Result>(items: readonly Item[], map: (item: Item) => Result): Result[] {
-  const results: Result[] = [];
+  // At its final length, since an array that grows keeps spare room for as long as the row lives.
+  const results = new Array<Result>(items.length);
+  let index = 0;
   try {
-    for (const item of items) results.push(map(item));
+    for (; index < results.length; index++) results[index] = map(items[index] as Item);
   } catch (error) {
-    throw under(error, results.length);
+    throw under(error, index);
   }
   return results;
 }

@@ -8,7 +8,7 @@ const MAY_HOLD_LONG_NUMBER = /\d[\d.]{15}|\d[eE][+-]?\d{3}/;
 export function parseJsonText(text: string): unknown {
   let value: unknown;
   try {
-    value = JSON.parse(text.startsWith('\ufeff') ? text.slice(1) : text);
+    value = JSON.parse(text[0] === '\ufeff' ? text.slice(1) : text);
   } catch {
     throw refusal('INVALID_FORMAT', text, 'JSON text', 'Repair the row, or read its format with withLegacy().');
   }

@@ -14,7 +14,7 @@ const UNREADABLE = '\0unreadable';
 
 // A document with a long number is selected as its text, under this key, for us to parse. Others stay as they are.
 const AS_TEXT = '\u0001text';
-const KEEPING_LONG_NUMBERS = fragment`CASE WHEN ${COLUMN_AS_TEXT} ~ '(^|[ :,[-])[0-9][0-9.]{15}' THEN jsonb_build_object(chr(1) || 'text', ${COLUMN_AS_TEXT}) ELSE to_jsonb(${[COLUMN]}) END`;
+const KEEPING_LONG_NUMBERS = fragment`CASE WHEN ${COLUMN_AS_TEXT} ~ '(^|[ :,[-])[0-9][0-9.]{15}' THEN jsonb_build_object(chr(1) || 'text', ${COLUMN_AS_TEXT}) ELSE CAST(${[COLUMN]} AS JSONB) END`;
 
 /** Drivers parse `json` and `jsonb` themselves. Parsing again would turn the JSON string "123" into a number. */
 export function jsonHandler(columnType: ColumnType): TypeHandler<JsonValue> {

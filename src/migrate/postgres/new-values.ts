@@ -72,8 +72,16 @@ async function byRow({ session, column, conversion: { convert, to }, options }: 
   const counts = { rows: 0, changed: 0 };
   const write = (sql: string, values?: string[]): unknown => options.dryRun || session.query(sql, values);
   await write('CREATE TEMPORARY TABLE orm_converters_values (relation oid, place tid, written text)');
+  const stage = (lists: readonly unknown[][]): unknown =>
+    write(
+      `INSERT INTO pg_temp.orm_converters_values SELECT a::oid, b::tid, c FROM ${rowsFrom(3)} AS v(a, b, c)`,
+      lists.map((list) => JSON.stringify(list)),
+    );
+  let waiting: unknown[][] = [[], [], []];
   report(0);
   for await (const rows of column.scanByPlace(batchSizeOf(options))) {
+    // The server stores one batch while the next is converted.
+    const staging = stage(waiting);
     const present = rows.filter(({ raw }) => raw !== null);
     const values: unknown[] = [];
     try {
@@ -83,16 +91,14 @@ async function byRow({ session, column, conversion: { convert, to }, options }: 
         if (!to.isSame(raw, written)) counts.changed++;
       }
     } catch (error) {
+      await staging;
       throw foundIn(error, formatKey(await column.keyOf(present[values.length] ?? {})));
     }
-    await write(
-      `INSERT INTO pg_temp.orm_converters_values SELECT a::oid, b::tid, c FROM ${rowsFrom(3)} AS v(a, b, c)`,
-      [present.map(({ relation }) => relation), present.map(({ place }) => place), values].map((list) =>
-        JSON.stringify(list),
-      ),
-    );
+    await staging;
+    waiting = [present.map(({ relation }) => relation), present.map(({ place }) => place), values];
     report((counts.rows += rows.length));
   }
+  await stage(waiting);
   await write('CREATE UNIQUE INDEX ON pg_temp.orm_converters_values (place, relation)');
   // STRICT fails for a row that the scan did not see, as under row-level security.
   await write(`CREATE FUNCTION pg_temp.orm_converters_value(oid, tid) RETURNS text STABLE LANGUAGE plpgsql AS $$

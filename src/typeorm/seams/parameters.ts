@@ -12,7 +12,7 @@ import type { Entity, Seam } from '../internals.js';
 import { isToken, keyText, tokenValue } from '../key-token.js';
 
 /** The distinct codecs of each value object class, by its prototype. */
-type CodecsByClass = Map<unknown, ColumnCodec[]>;
+type CodecsByClass = Map<unknown, ColumnCodec[]> & { hasDates?: boolean };
 
 interface RunsQueries {
   readonly connection: DataSource;
@@ -30,13 +30,12 @@ export const parameters: Seam = {
   install({ dataSource }) {
     const { driver } = dataSource;
     override(driver, 'escapeQueryWithParameters', (original) => (sql, named: Entity | undefined, ...rest) => {
-      let converted = named;
-      for (const name in named) {
-        const value = convert(named[name], dataSource);
-        if (value !== named[name])
-          converted = Object.assign(converted === named ? { ...named } : (converted as Entity), { [name]: value });
-      }
-      return original.call(driver, sql, converted as Entity, ...rest);
+      // Looking through the result is far cheaper than through the names. But SQLite's driver prints any Date first.
+      const statement = original.call(driver, sql, named as Entity, ...rest);
+      if (!indexOf(dataSource.entityMetadatas).hasDates && convert(statement[1], dataSource) === statement[1])
+        return statement;
+      const converted = Object.entries(named ?? {}).map(([name, value]) => [name, convert(value, dataSource)]);
+      return original.call(driver, sql, Object.fromEntries(converted) as Entity, ...rest);
     });
   },
 
@@ -71,6 +70,7 @@ function indexOf(entities: readonly EntityMetadata[]): CodecsByClass {
     const codec = codecOf(column)?.item ?? codecOf(column);
     const prototype = codec && traitsOf(codec.converter).modelClass?.prototype;
     if (!prototype) continue;
+    index.hasDates ||= prototype instanceof Date;
     const codecs = index.get(prototype) ?? [];
     const isSame = (other: ColumnCodec): boolean =>
       other.converter === codec.converter && other.handler.columnType.name === codec.handler.columnType.name;
