@@ -2,8 +2,8 @@ import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
 import { override } from '../core/override.js';
 import type { Builder, Builders } from './internals.js';
 
-// TypeORM makes builders, managers and query runners as it goes, and has no option to use a subclass. So each is moved
-// onto this DataSource's own subclass as it is handed out. Clones and subqueries follow, as they use `this.constructor`.
+// TypeORM makes builders, managers and query runners as it goes, and has no option to use a subclass. So each is built as,
+// or moved onto, this DataSource's own subclass. Clones and subqueries follow, as they use `this.constructor`.
 
 export const BUILDER_FACTORIES = ['select', 'insert', 'update', 'delete', 'softDelete', 'restore', 'relation'] as const;
 
@@ -52,21 +52,23 @@ export function ownBuilders(dataSource: DataSource): Builders {
 export function ownManagers(dataSource: DataSource): EntityManager {
   const prototype = subclassOf(dataSource.manager);
   Object.setPrototypeOf(dataSource.manager, prototype);
-  override(
-    dataSource,
-    'createEntityManager',
-    (original) => (runner) => Object.setPrototypeOf(original.call(dataSource, runner), prototype) as EntityManager,
-  );
+  override(dataSource, 'createEntityManager', () => (runner) => construct(prototype, dataSource, runner));
   return prototype;
 }
 
 export function ownQueryRunners({ driver }: DataSource, prepare: (prototype: QueryRunner) => void): void {
   let prototype: QueryRunner | undefined;
   override(driver, 'createQueryRunner', (original) => (mode) => {
+    // Postgres makes one for each query, and one that was moved to another prototype is slow to use.
+    if (prototype && driver.options.type === 'postgres') return construct(prototype, driver, mode);
     const runner = original.call(driver, mode);
     if (!prototype) prepare((prototype = subclassOf(runner)));
     return Object.setPrototypeOf(runner, prototype) as QueryRunner;
   });
+}
+
+function construct<Instance extends object>(prototype: Instance, ...args: unknown[]): Instance {
+  return new (prototype.constructor as new (...args: unknown[]) => Instance)(...args);
 }
 
 function subclassOf<Instance extends object>(sample: Instance): Instance {

@@ -22,6 +22,7 @@ export function tooDeep(): ConversionError {
 
 /** A checked deep copy. As in an `optional` field, a property that is `undefined` counts as absent. */
 export function copyJson(value: unknown): JsonValue {
+  if (isSoundJson(value)) return cloneJson(value);
   const trail: Trail = { containers: [], segments: [] };
   try {
     return copy(value, trail);
@@ -30,7 +31,7 @@ export function copyJson(value: unknown): JsonValue {
   }
 }
 
-/** Whether what a JSON parser made is as `copyJson` would give it, so that it needs no copy. */
+/** A quick test that passes most plain JSON. The rest is for `copy` to respell or refuse. */
 export function isSoundJson(value: unknown, depth = 0): value is JsonValue {
   if (typeof value === 'string') return isWellFormed(value);
   if (typeof value === 'number') return Number.isFinite(value) && !Object.is(value, -0);
@@ -40,10 +41,21 @@ export function isSoundJson(value: unknown, depth = 0): value is JsonValue {
     for (const item of value) if (!isSoundJson(item, depth + 1)) return false;
     return true;
   }
-  if (value.constructor !== Object) return false;
+  if (Object.getPrototypeOf(value) !== Object.prototype) return false;
   for (const key in value)
     if (!isWellFormed(key) || !isSoundJson((value as Record<string, unknown>)[key], depth + 1)) return false;
   return true;
+}
+
+function cloneJson(value: JsonValue): JsonValue {
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map(cloneJson);
+  const result = { ...value };
+  for (const key in result) {
+    const child = result[key];
+    if (typeof child === 'object' && child !== null) setOwn(result, key, cloneJson(child));
+  }
+  return result;
 }
 
 /** The way from the root to the value being copied. After a failure it is left pointing there. */
