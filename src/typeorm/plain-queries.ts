@@ -38,9 +38,13 @@ export function bypassSeams(prototype: Builder, except: readonly string[]): void
   }
 }
 
-function isPlain({ expressionMap }: Builder): boolean {
-  for (const alias of expressionMap.aliases) {
-    if (alias.hasMetadata && (alias.metadata as Marked)[REACHES_CONVERTER] !== false) return false;
-  }
-  return true;
+/** The builder inside `Brackets` has no list of aliases, only its parent's main alias and joins. */
+function isPlain({ expressionMap: { aliases, mainAlias, joinAttributes } }: Builder): boolean {
+  return (
+    isPlainAlias(mainAlias) && aliases.every(isPlainAlias) && joinAttributes.every(({ alias }) => isPlainAlias(alias))
+  );
+}
+
+function isPlainAlias(alias: Builder['expressionMap']['mainAlias']): boolean {
+  return !alias?.hasMetadata || (alias.metadata as Marked)[REACHES_CONVERTER] === false;
 }

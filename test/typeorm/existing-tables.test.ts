@@ -92,6 +92,24 @@ onEachDatabase((database) => {
     ).toBe(1);
   });
 
+  it('converts for a query that starts at an entity without converters', async () => {
+    const to = (target: string) => ({ relations: { next: { type: 'many-to-one', target } } });
+    const entities = [
+      entity('lone', {}),
+      entity('a', {}, to('b')),
+      entity('b', {}, to('item')),
+      entity('item', { fee: converted(cents), big: converted(c.int64()) }),
+    ];
+    const { manager } = await openTypeorm(database, entities);
+    await manager.insert('item', { id: 1, fee: 7, big: BIG });
+    for (const name of ['b', 'a', 'lone'])
+      await manager.insert(name, { id: 1, ...(name !== 'lone' && { next: { id: 1 } }) });
+    expect(await manager.countBy('a', { next: { next: { fee: MoreThan(7) } } })).toBe(0);
+    expect(await manager.countBy('a', { next: { next: { fee: 7 } } })).toBe(1);
+    const joined = manager.createQueryBuilder('lone', 'l').innerJoinAndMapOne('l.item', 'item', 'i', 'i.id = l.id');
+    expect(await joined.getMany()).toEqual([{ id: 1, item: { id: 1, fee: 7, big: BIG } }]);
+  });
+
   it('saves a function as SQL', async () => {
     const { items } = await openItems(database, { status: converted(status) });
     await items.save({ id: 1, status: Status.Pending });
