@@ -66,3 +66,24 @@ it('reads a decimal or an integer as the full parser does', () => {
     }),
   );
 });
+
+it('knows the last day of every month', () => {
+  for (const year of [1900, 2000, 2023, 2024]) {
+    for (let month = 1; month <= 12; month++) {
+      const last = new Date(Date.UTC(year, month, 0));
+      const dayAfter = last.toISOString().replace(/\d\dT/, `${last.getUTCDate() + 1}T`);
+      expect(c.timestamp().decode(last.toISOString())).toEqual(last);
+      expect(outcome(() => c.timestamp().decode(dayAfter))).toBe('OUT_OF_RANGE');
+    }
+  }
+});
+
+it('reads a getter that follows the fields of an instance', () => {
+  class Box {
+    width = 2;
+    get area() {
+      return this.width ** 2;
+    }
+  }
+  expect(c.object({ width: c.int(), area: c.optional(c.int()) }).encode(new Box())).toEqual({ width: 2, area: 4 });
+});

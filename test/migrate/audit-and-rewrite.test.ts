@@ -151,6 +151,17 @@ onEachDatabase((database) => {
     expect(await texts()).toEqual(['InTransit', 'Pending', 'Paid']);
   });
 
+  it('loses no row when a new spelling is taken under a unique constraint', async () => {
+    await createItems(
+      database,
+      `text unique ${database.by({ sqlite: 'on conflict replace', postgres: '' })}`,
+      "'Paid'",
+      "'PAID'",
+    );
+    await expect(rewrite(status)).rejects.toThrow(/unique/i);
+    expect(await texts()).toEqual(['Paid', 'PAID']);
+  });
+
   it('can be stopped and run again', async () => {
     await createItems(database, 'text', "'PAID'", "'PAID'", "'PAID'");
     const controller = new AbortController();

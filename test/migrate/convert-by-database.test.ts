@@ -55,6 +55,20 @@ onEachDatabase(
       expect(pool.idleCount).toBe(pool.totalCount);
     });
 
+    it('waits for a writer before it reads, and converts what that wrote', async () => {
+      await createItems(database, 'integer', 1);
+      await database.exec('begin; insert into item values (2, 2)');
+      const converting = convertColumn(openPool(), toNames);
+      await expect
+        .poll(() => database.column("select mode from pg_locks where not granted and relation = 'item'::regclass"), {
+          timeout: 60_000,
+        })
+        .toHaveLength(1);
+      await database.exec('commit');
+      expect(await converting).toEqual({ rows: 2, changed: 2 });
+      expect(await database.texts('item', 'v')).toEqual(['Paid', 'InTransit']);
+    });
+
     it('gives up on a lock after lockTimeout, and restores the setting', async () => {
       await createItems(database, 'integer', 1);
       await database.exec('begin; select from item');

@@ -205,6 +205,10 @@ onEachDatabase((database) => {
     ['paid_items', 'create view paid_items as select id from item where v = 1'],
     ['everything', 'create view everything as select * from item'],
     ['paid_only', 'create index paid_only on item (id) where v = 1'],
+    [
+      'when_paid',
+      `create trigger when_paid before update on item for each row when (new.v = 1) ${database.by({ sqlite: 'begin select 1; end', postgres: 'execute function suppress_redundant_updates_trigger()' })}`,
+    ],
     ['doubled', 'create index doubled on item ((v * 2))'],
     ['child', 'create table child (ref integer references item (v) on update cascade)'],
   ])('refuses %s by name', async (name, sql) => {

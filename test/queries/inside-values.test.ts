@@ -132,6 +132,8 @@ onEachStore((open, database) => {
     expect(await store.find(is(['v'], 'gt', Status.Pending))).toEqual([1, 3]);
     expect(await store.find(is(['v'], 'gt', Status.InTransit, true))).toEqual([1, 2, 3]);
     expect(await store.sorted(['v'])).toEqual([2, 3, 1]);
+    await database.exec('insert into item (id) values (4)');
+    expect(await store.find(is(['v'], 'lt', Status.Pending, true))).toEqual([1, 2, 3]);
     expect(await store.find(is(['doc', 'state'], 'eq', Status.InTransit))).toEqual([1]);
     expect(await store.find(is(['doc', 'past'], 'includes', Status.InTransit))).toEqual([1]);
     const whole = is(['doc'], 'eq', { state: Status.InTransit, past: [] });

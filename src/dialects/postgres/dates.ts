@@ -33,7 +33,7 @@ export function dateHandler(columnType: ColumnType): TypeHandler<string> {
 }
 
 /** Left to itself, `pg` parses a date as midnight in the process's zone. */
-export function localDay(midnight: Date): string {
+function localDay(midnight: Date): string {
   const day = utcMidnightOf(midnight);
   // Where a zone skipped a day, as Samoa did in 2011, two dates give this one value.
   if (!(day - utcMidnightOf(new Date(midnight.getTime() - 1)) === DAY)) throw precisionLost(midnight, 'a date as text');

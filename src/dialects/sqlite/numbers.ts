@@ -6,7 +6,7 @@ import { precisionLost } from '../precision-lost.js';
 import { COLUMN, COLUMN_AS_TEXT, fragment } from '../sql-fragment.js';
 
 /** SQLite has no RAISE outside triggers, but this expression fails with "integer overflow". */
-export const FAIL = 'abs(-9223372036854775808)';
+const FAIL = 'abs(-9223372036854775808)';
 
 const BOUNDS = {
   int: ['-2147483648', '2147483647'],

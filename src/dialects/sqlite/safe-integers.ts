@@ -14,7 +14,7 @@ export interface SqliteStatement {
 }
 
 /** Whether the application turned on `defaultSafeIntegers`, which the driver does not report. */
-export function readsBigInts(connection: SqliteConnection): boolean {
+function readsBigInts(connection: SqliteConnection): boolean {
   return typeof (connection.prepare('SELECT 1 AS one').get() as { one: unknown }).one === 'bigint';
 }
 
