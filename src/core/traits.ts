@@ -12,6 +12,8 @@ export interface Source {
   readonly origin: 'column' | 'document' | 'request';
   /** An unreadable value is to be reported, so no fallback applies. */
   readonly isStrict?: boolean | undefined;
+  /** A raw string is JSON text that nothing has parsed yet. */
+  readonly isJsonText?: boolean | undefined;
   /** Told of what a model does not show about its stored value. */
   readonly notice?: ((event: ReadEvent) => void) | undefined;
   /** Turns a raw value, never null, into what `decode` takes. */

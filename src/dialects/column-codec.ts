@@ -57,9 +57,9 @@ export function codecWith(
 ): ColumnCodec {
   const { reader, readsNull, otherSpellings, secrecy } = traitsOf(converter);
   const located = locating(location);
-  const read = reader({ ...columnSource(converter, dialect, handler), ...reading });
   // A driver that parses JSON cannot tell a JSON null from NULL, so neither does reading JSON text.
   const isJsonText = converter.storage.kind === 'json' && (dialect.name === 'sqlite' || !handler.operand);
+  const read = reader({ ...columnSource(converter, dialect, handler), isJsonText, ...reading });
   const encode = (model: unknown): unknown => {
     const stored = converter.encode(model);
     if (stored != null) return stored;

@@ -154,6 +154,25 @@ onEachDatabase(
       expect(await idsWhere({ at: MoreThan(at) })).toEqual([]);
     });
 
+    it.each([
+      ['["\\ud800"]', 'INVALID_CHARACTER'],
+      ['[1e999]', 'PRECISION_LOSS'],
+      ['[9007199254740993]', 'PRECISION_LOSS'],
+      ['['.repeat(501) + ']'.repeat(501), 'TOO_DEEP'],
+      ['[1,]', 'INVALID_FORMAT'],
+      ['\ufeff[1]', [1]],
+      ['[-0.0]', [0]],
+    ])('checks stored JSON text %#', async (text, expected) => {
+      const { items } = await openItems(database, { doc: converted(c.json()) });
+      await database.exec(`insert into item values (1, '${text}')`);
+      expect(
+        await items.find().then(
+          ([{ doc }]) => doc,
+          ({ code }) => code,
+        ),
+      ).toEqual(expected);
+    });
+
     it('reads the JSON text null as null, and takes a checked array', async () => {
       const columns = { doc: converted(c.object({})), states: converted(status, { array: true, check: true }) };
       const { items } = await openItems(database, columns);

@@ -3,6 +3,7 @@ import { guarded } from '../compose/callback.js';
 import { ConversionError } from '../conversion-error.js';
 import type { Converter, Given } from '../converter.js';
 import { scalar } from '../define.js';
+import { parseOrdinaryJson } from '../formats/json-text.js';
 import { shorten } from '../preview.js';
 import { refusal, wrongType } from '../refusals.js';
 import { unwrapping } from '../traits.js';
@@ -44,7 +45,10 @@ export function json({ schema }: { readonly schema?: StandardSchema } = {}): Con
     holdsNull: true,
     encode: validate ? (model) => validate(check(model), 'write') : check,
     decode,
-    reader: (source) => unwrapping(storage, source.origin === 'column' && source.unwrapper ? adopt : decode)(source),
+    reader(source) {
+      const read = unwrapping(storage, source.origin === 'column' && source.unwrapper ? adopt : decode)(source);
+      return source.isJsonText && !validate ? (raw) => parseOrdinaryJson(raw) ?? read(raw) : read;
+    },
     equals: (a, b) => sameJson(a, b),
     snapshot: check,
   });

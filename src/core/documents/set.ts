@@ -49,6 +49,7 @@ export function set<Item>(inner: Converter<Item>): Converter<Set<Item>, JsonValu
       };
     },
     equals(a, b) {
+      if (itemsOf(a).length === itemsOf(b).length && [...a].every((item) => b.has(item))) return true;
       const [first, second] = [byKey(itemsOf(a)), byKey(itemsOf(b))];
       return covers(first, second, inner) && covers(second, first, inner);
     },
