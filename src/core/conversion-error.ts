@@ -99,6 +99,11 @@ export function partsOf(error: ConversionError): ErrorDetails & { problem: strin
   return Reflect.get(error, PARTS) as ReturnType<typeof partsOf>;
 }
 
+/** The message with its path, but without the table and column. */
+export function problemWithPath(error: ConversionError): string {
+  return (error.path === undefined ? '' : `At ${error.path}: `) + partsOf(error).problem;
+}
+
 /** The same failure with more known about where it happened. Other errors pass through. */
 export function relocated(error: unknown, changes: ErrorDetails): unknown {
   if (!(error instanceof ConversionError)) return error;

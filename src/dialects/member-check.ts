@@ -1,7 +1,6 @@
 import type { EnumConverter } from '../core/converter.js';
 import { traitsOf } from '../core/traits.js';
 import { columnError, type ColumnCodec } from './column-codec.js';
-import { quoteIdentifier } from './quoting.js';
 import { COLUMN, type SqlFragment } from './sql-fragment.js';
 
 /** A CHECK that keeps a column to its converter's members. */
@@ -70,8 +69,9 @@ function labelOf(table: string, column: string): string {
   return `${label.replace(/\W/g, '_').slice(0, MAX_LABEL_LENGTH - 9)}_${hash(label)}`;
 }
 
-export function checkExpression({ condition }: MemberCheck, column: string): string {
-  return condition.map((part) => (typeof part === 'string' ? part : quoteIdentifier(column))).join('');
+/** `subject` is the column as SQL. */
+export function checkExpression({ condition }: MemberCheck, subject: string): string {
+  return condition.map((part) => (typeof part === 'string' ? part : subject)).join('');
 }
 
 /** The ORMs find a SQLite check in the table's SQL by a pattern, which ends at a line break or at `),`. */

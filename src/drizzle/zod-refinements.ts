@@ -1,5 +1,5 @@
 import { getTableColumns, getViewSelectedFields, isView, type Table, type View } from 'drizzle-orm';
-import { ConversionError, partsOf } from '../core/conversion-error.js';
+import { ConversionError, problemWithPath } from '../core/conversion-error.js';
 import { columnCodecOf } from './internals.js';
 
 interface Refinable {
@@ -37,6 +37,6 @@ function problemWith(write: (model: unknown) => unknown, model: unknown): string
     return undefined;
   } catch (error) {
     if (!(error instanceof ConversionError)) throw error;
-    return (error.path === undefined ? '' : `At ${error.path}: `) + partsOf(error).problem;
+    return problemWithPath(error);
   }
 }

@@ -1,4 +1,5 @@
-import type { Converter, StorageKind } from '../core/converter.js';
+import { SPELLED_AS_TEXT } from '../core/compose/with-legacy.js';
+import type { Converter } from '../core/converter.js';
 import { define } from '../core/define.js';
 import { discreet } from '../core/discretion.js';
 import { asDocument, identityWriter, jsonWriter, storedAsJson } from '../core/documents/json-spelling.js';
@@ -28,9 +29,6 @@ const OPTIONS = ['keyring', 'context', 'deterministic', 'acceptPlaintext', 'lega
 
 // HKDF takes at most 1,024 bytes of information.
 const MAX_CONTEXT_LENGTH = 255;
-
-// In a text column, these kinds have the same text on every database.
-const SPELLED_ALIKE: readonly StorageKind[] = ['text', 'uuid', 'int', 'safeInt', 'int64', 'date', 'time'];
 
 /**
  * Encrypts the values of `inner` with AES-256-GCM, as text. No error shows a plaintext or a key.
@@ -93,7 +91,7 @@ export function encrypted<Model>(inner: Converter<Model>, options: EncryptedOpti
     const sealed = ids.flatMap((id) => plaintexts.map((plaintext) => cipher.seal(plaintext, id)));
     return [...sealed.slice(1), ...(acceptPlaintext ? stored.map(String) : [])];
   };
-  const findsEveryRow = !legacy && (!acceptPlaintext || SPELLED_ALIKE.includes(inner.storage.kind));
+  const findsEveryRow = !legacy && (!acceptPlaintext || SPELLED_AS_TEXT.includes(inner.storage.kind));
   const isSearchable = deterministic && findsEveryRow && inner.queryable !== 'none';
 
   return define<Model, string>({

@@ -1,10 +1,10 @@
-import { ConversionError, partsOf, type ConversionErrorCode } from '../core/conversion-error.js';
+import { ConversionError, problemWithPath, type ConversionErrorCode } from '../core/conversion-error.js';
 import type { AnyConverter } from '../core/converter.js';
 import { isUnreadable, unlessRefused } from '../core/refusals.js';
 import { checkConverter } from '../core/traits.js';
 import { openColumn } from './open-column.js';
 import { batchSizeOf, checkOptions, SCAN_OPTIONS, type ScanOptions } from './options.js';
-import { reporter } from './progress.js';
+import { startProgress } from './progress.js';
 import { withSession, type Db } from './session.js';
 import { storedForm, updatedValue, type StoredForm } from './stored-form.js';
 import { formatKey, type RowKey, type TableColumn } from './table-column.js';
@@ -42,9 +42,8 @@ export async function auditColumn(db: Db, options: ScanOptions & { readonly conv
   return withSession(db, async (session) => {
     const column = await openColumn(session, options);
     const form = formFor(options.converter, column);
-    const report = reporter(options, options.onProgress ? await column.count() : 0);
+    const report = startProgress(options, options.onProgress ? await column.count() : 0);
     const found = { rows: 0, unreadable: 0, outdated: 0, samples: [] as Audit['samples'][number][] };
-    report(0);
     for await (const rows of column.scan(batchSizeOf(options))) {
       for (const row of rows) {
         if (row.raw === null) continue;
@@ -55,8 +54,7 @@ export async function auditColumn(db: Db, options: ScanOptions & { readonly conv
         } catch (error) {
           if (!isUnreadable(error)) throw error;
           if (++found.unreadable > MAX_SAMPLES) continue;
-          const cause = (error.path ? `At ${error.path}: ` : '') + partsOf(error).problem;
-          found.samples.push({ key: await column.keyOf(row), code: error.code, cause });
+          found.samples.push({ key: await column.keyOf(row), code: error.code, cause: problemWithPath(error) });
         }
       }
       report((found.rows += rows.length));

@@ -36,11 +36,13 @@ export function progressBar(stream: Terminal = process.stderr): (progress: Progr
   };
 }
 
-/** Gives a function to call after each batch. It throws once the signal is aborted. */
-export function reporter({ onProgress, signal }: ScanOptions, total: number): (done: number) => void {
-  return (done) => {
+/** Reports the start, and gives a function to call after each batch. Both throw once the signal is aborted. */
+export function startProgress({ onProgress, signal }: ScanOptions, total: number): (done: number) => void {
+  const report = (done: number): void => {
     // Beside live traffic, there can be more rows than were counted.
     onProgress?.({ done, total: Math.max(done, total) });
     signal?.throwIfAborted();
   };
+  report(0);
+  return report;
 }

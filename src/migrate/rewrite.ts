@@ -5,7 +5,7 @@ import { checkConverter } from '../core/traits.js';
 import { checkNothingLost } from './losses.js';
 import { openColumn } from './open-column.js';
 import { batchSizeOf, checkOptions, WRITE_OPTIONS, type Counts, type WriteOptions } from './options.js';
-import { reporter } from './progress.js';
+import { startProgress } from './progress.js';
 import { withSession, type Db } from './session.js';
 import { storedForm, updatedValue, type StoredForm } from './stored-form.js';
 import { formatKey, foundIn, type Change, type Row, type TableColumn } from './table-column.js';
@@ -44,25 +44,15 @@ export async function rewriteColumn(
 }
 
 async function rewriteRows(column: TableColumn, form: StoredForm, options: WriteOptions): Promise<Counts> {
-  const report = reporter(options, options.onProgress ? await column.count() : 0);
+  const report = startProgress(options, options.onProgress ? await column.count() : 0);
   const counts = { rows: 0, changed: 0 };
   let [failed, firstFailure] = [0, undefined as Batch['failures'][number] | undefined];
   let last: Row | undefined;
   let missed = 0;
-  report(0);
   do {
-    let batch: Batch;
-    for (let attempt = 1; ; attempt++) {
-      batch = planned(await column.page(last, batchSizeOf(options)), form);
-      const { changes } = batch;
-      const written =
-        options.dryRun || changes.length === 0 ? changes.length : await column.replace(changes, options.lockTimeout);
-      counts.changed += written;
-      if (written === changes.length) break;
-      if (attempt < MAX_ATTEMPTS) continue;
-      missed += changes.length - written;
-      break;
-    }
+    const batch = await rewriteBatch(column, form, last, options);
+    counts.changed += batch.changed;
+    missed += batch.missed;
     failed += batch.failures.length;
     firstFailure ??= batch.failures[0];
     last = batch.rows.at(-1);
@@ -77,6 +67,23 @@ async function rewriteRows(column: TableColumn, form: StoredForm, options: Write
   }
   const outcome = `Rows left like this one: ${failed}. Rows ${options.dryRun ? 'to rewrite' : 'rewritten'}: ${counts.changed}.`;
   throw foundIn(firstFailure.error, formatKey(await column.keyOf(firstFailure.row)), outcome);
+}
+
+/** Reads and writes the rows after `last`, and again while some write finds another value in its row. */
+async function rewriteBatch(
+  column: TableColumn,
+  form: StoredForm,
+  last: Row | undefined,
+  options: WriteOptions,
+): Promise<Batch & { changed: number; missed: number }> {
+  let changed = 0;
+  for (let attempt = 1; ; attempt++) {
+    const batch = planned(await column.page(last, batchSizeOf(options)), form);
+    const wanted = batch.changes.length;
+    const written = options.dryRun || wanted === 0 ? wanted : await column.replace(batch.changes, options.lockTimeout);
+    changed += written;
+    if (written === wanted || attempt === MAX_ATTEMPTS) return { ...batch, changed, missed: wanted - written };
+  }
 }
 
 function planned(rows: readonly Row[], form: StoredForm): Batch {

@@ -1,8 +1,8 @@
 import { isBytes } from '../core/built-in-objects.js';
 import { ConversionError, partsOf, type ErrorLocation } from '../core/conversion-error.js';
-import { toHex } from '../core/formats/hex.js';
 import { preview } from '../core/preview.js';
 import type { ColumnType, Dialect } from '../dialects/dialect.js';
+import { spellBytes } from '../dialects/postgres/bytes.js';
 import { locationOf, type ColumnName } from './options.js';
 
 type Eventually<Value> = Value | Promise<Value>;
@@ -40,7 +40,7 @@ export interface TableColumn extends ColumnShape {
 }
 
 export function keyPart(value: unknown): string | number | null {
-  if (isBytes(value)) return `\\x${toHex(value)}`;
+  if (isBytes(value)) return spellBytes(value);
   if (typeof value !== 'bigint') return value as string | number | null;
   return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
 }

@@ -97,6 +97,11 @@ export function mainEntityOf({ expressionMap: { mainAlias } }: Builder): EntityM
   return mainAlias?.hasMetadata ? mainAlias.metadata : undefined;
 }
 
+/** Puts a column's own entry inside the embedded objects that hold the column. */
+export function nestedUnder({ embeddedMetadata }: Column, leaf: Entity): Entity {
+  return embeddedMetadata?.parentPropertyNames.reduceRight<Entity>((map, name) => ({ [name]: map }), leaf) ?? leaf;
+}
+
 /** An object that acts as `base`, apart from `changes`. The base is left as it is. */
 export function derive<Base extends object>(base: Base, changes: Partial<Base>): Base {
   return Object.create(base, Object.getOwnPropertyDescriptors(changes)) as Base;

@@ -6,7 +6,7 @@ import { refusal, wrongType } from '../refusals.js';
 
 const INT64_MIN = -(2n ** 63n);
 const INT64_MAX = 2n ** 63n - 1n;
-const INT64_DIGITS = 19;
+export const INT64_DIGITS = 19;
 const PLAIN_DIGITS = /^-?\d{1,19}$/;
 
 /**

@@ -2,8 +2,8 @@ import { leastQueryable, type Converter, type EnumConverter, type StorageKind, t
 import { define, definitionOf, type Definition } from '../define.js';
 import { isUnreadable, unlessRefused } from '../refusals.js';
 
-// An older format of one of these kinds is found in a text column as its plain text.
-const SPELLED_AS_TEXT: readonly StorageKind[] = ['int', 'safeInt', 'int64', 'uuid', 'date', 'time'];
+// In a text column, a value of one of these kinds is its plain text, on every database.
+export const SPELLED_AS_TEXT: readonly StorageKind[] = ['text', 'int', 'safeInt', 'int64', 'uuid', 'date', 'time'];
 
 /**
  * Writes with `current`, and also reads what the `older` converters wrote. The first that can read a value decides,
@@ -54,8 +54,9 @@ export function withLegacy<Model>(current: Converter<Model>, ...older: readonly 
           for (const [index, { read, guesses, claims }] of readers.entries()) {
             if ((guesses?.(raw) ?? false) !== isGuess || (isClaimed && !claims?.(raw))) continue;
             try {
-              const [model, format] = [read(raw), older[index - 1]];
-              if (format) source.notice?.({ kind: 'older format', older: format, current, model });
+              const model = read(raw);
+              if (index > 0)
+                source.notice?.({ kind: 'older format', older: older[index - 1] as Converter<Model>, current, model });
               return model;
             } catch (error) {
               if (!isUnreadable(error)) throw error;

@@ -32,10 +32,11 @@ export function delimited<Item>(
   // With ', ' as the separator, 'a,b' is still two items.
   const mark = checkText(separator).trim() || separator;
   const write = jsonWriter(inner) as (item: Item) => string | number | boolean;
+  // Under '::', the item 'a:' would run into the separator.
+  const markStart = mark.slice(0, -1);
   const spell = (item: Item): string => {
     const text = String(write(item));
-    // Under '::', the item 'a:' would run into the separator.
-    const isReadBack = text !== '' && text === text.trim() && !(text + mark.slice(0, -1)).includes(mark);
+    const isReadBack = text !== '' && text === text.trim() && !(text + markStart).includes(mark);
     if (isReadBack) return text;
     const expected = `an item that is not empty, has no outer spaces and does not hold ${preview(mark)}`;
     throw refusal('INVALID_CHARACTER', text, expected, 'Change the item or the separator, or use array().');

@@ -49,8 +49,9 @@ export function set<Item>(inner: Converter<Item>): Converter<Set<Item>, JsonValu
       };
     },
     equals(a, b) {
-      if (itemsOf(a).length === itemsOf(b).length && [...a].every((item) => b.has(item))) return true;
-      const [first, second] = [byKey(itemsOf(a)), byKey(itemsOf(b))];
+      const [own, others] = [itemsOf(a), itemsOf(b)];
+      if (own.length === others.length && own.every((item) => b.has(item))) return true;
+      const [first, second] = [byKey(own), byKey(others)];
       return covers(first, second, inner) && covers(second, first, inner);
     },
     snapshot: (items) => new Set(mapItems(itemsOf(items), (item) => inner.snapshot(item))),

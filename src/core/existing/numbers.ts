@@ -1,11 +1,9 @@
 import { decimal } from '../base/decimal.js';
 import { checkFinite, readFloat } from '../base/float.js';
-import { int64 } from '../base/integers.js';
+import { int64, INT64_DIGITS } from '../base/integers.js';
 import type { Converter } from '../converter.js';
 import { scalar } from '../define.js';
 import { checkWholeOption, refusal } from '../refusals.js';
-
-const INT64_DIGITS = 19;
 
 /**
  * A finite number as text. Text does not sort as numbers do, so range filters are refused.

@@ -54,9 +54,7 @@ async function convert(session: PostgresSession, options: ConvertOptions): Promi
     ...(column.preset === null ? [] : [`ALTER ${name} DROP DEFAULT`]),
     `ALTER ${name} TYPE ${sqlType}${collation} USING ${using(sqlType)}`,
     ...(preset === null ? [] : [`ALTER ${name} SET DEFAULT ${preset}`]),
-    ...checks.map(
-      (check) => `ADD CONSTRAINT ${quoteIdentifier(check.name)} CHECK (${checkExpression(check, options.column)})`,
-    ),
+    ...checks.map((check) => `ADD CONSTRAINT ${quoteIdentifier(check.name)} CHECK (${checkExpression(check, name)})`),
   ];
   const alter = `ALTER TABLE ${table} ${actions.join(', ')}`;
   for (const sql of [

@@ -3,7 +3,7 @@ import { traitsOf } from '../../core/traits.js';
 import { quoteIdentifier, quoteText } from '../../dialects/quoting.js';
 import type { Conversion } from '../conversion.js';
 import { batchSizeOf, qualified, type Counts, type WriteOptions } from '../options.js';
-import { reporter } from '../progress.js';
+import { startProgress } from '../progress.js';
 import { formatKey, foundIn } from '../table-column.js';
 import { rowsFrom, type PostgresColumn } from './column.js';
 import type { PostgresSession } from './session.js';
@@ -60,15 +60,14 @@ async function byDistinctValue({ session, column, conversion, options }: Work): 
       throw error;
     }
   }
-  const report = reporter(options, counts.rows);
-  report(0);
+  const report = startProgress(options, counts.rows);
   report(counts.rows);
   return { counts, using: (sqlType) => caseOf(subject, mapping, sqlType), cleanUp: [] };
 }
 
 /** The new values wait in a temporary table, so no UPDATE fires a trigger or meets a unique index halfway. */
 async function byRow({ session, column, conversion: { convert, to }, options }: Work): Promise<NewValues> {
-  const report = reporter(options, options.onProgress ? await column.count() : 0);
+  const report = startProgress(options, options.onProgress ? await column.count() : 0);
   const counts = { rows: 0, changed: 0 };
   const write = (sql: string, values?: string[]): unknown => options.dryRun || session.query(sql, values);
   await write('CREATE TEMPORARY TABLE orm_converters_values (relation oid, place tid, written text)');
@@ -78,7 +77,6 @@ async function byRow({ session, column, conversion: { convert, to }, options }: 
       lists.map((list) => JSON.stringify(list)),
     );
   let waiting: unknown[][] = [[], [], []];
-  report(0);
   for await (const rows of column.scanByPlace(batchSizeOf(options))) {
     // The server stores one batch while the next is converted.
     const staging = stage(waiting);

@@ -44,7 +44,7 @@ BEGIN
   END IF;
   IF own_check IS NOT NULL THEN
     IF own_check NOT LIKE '%members' THEN own_check := ${quoteText(hashed.name)}; END IF;
-    ${alter("'ADD CONSTRAINT '", 'quote_ident(own_check)', quoteText(` CHECK (${checkExpression(hashed, name.column)})`))}
+    ${alter("'ADD CONSTRAINT '", 'quote_ident(own_check)', quoteText(` CHECK (${checkExpression(hashed, column)})`))}
   END IF;
 END
 `;

@@ -1,9 +1,9 @@
-import { renewedCheck } from '../../dialects/member-check.js';
+import { checkExpression, renewedCheck } from '../../dialects/member-check.js';
 import { quoteIdentifier } from '../../dialects/quoting.js';
 import { conversionOf, type Conversion } from '../conversion.js';
 import type { ConvertOptions } from '../convert.js';
 import { batchSizeOf, qualified, type Counts } from '../options.js';
-import { reporter } from '../progress.js';
+import { startProgress } from '../progress.js';
 import { tokensOf } from '../sql-tokens.js';
 import { storedForm } from '../stored-form.js';
 import { formatKey, foundIn, refuseIfAny } from '../table-column.js';
@@ -84,9 +84,7 @@ function newDefault(
 
 function newCheck({ ownCheck }: TableSql, { name }: SqliteColumn, { to }: Conversion): string | undefined {
   const check = ownCheck && renewedCheck(to.codec, name, ownCheck.name);
-  if (!check) return undefined;
-  const expression = check.condition.map((part) => (typeof part === 'string' ? part : ownCheck.subject)).join('');
-  return `CONSTRAINT ${quoteIdentifier(check.name)} CHECK (${expression})`;
+  return check && `CONSTRAINT ${quoteIdentifier(check.name)} CHECK (${checkExpression(check, ownCheck.subject)})`;
 }
 
 /** Old values are read under the old definition, and wait in a temporary table for the new one. */
@@ -96,14 +94,13 @@ function stage(
   { convert, to }: Conversion,
   options: ConvertOptions,
 ): Counts {
-  const report = reporter(options, options.onProgress ? column.count() : 0);
+  const report = startProgress(options, options.onProgress ? column.count() : 0);
   const counts = { rows: 0, changed: 0 };
   const keys = column.locators.map((_, index) => `k${index}`);
   if (!options.dryRun) session.query(`CREATE TABLE ${STAGE} (${keys.join()}, written)`);
   const insert = options.dryRun
     ? undefined
     : session.driver.prepare(`INSERT INTO ${STAGE} VALUES (${'?, '.repeat(keys.length)}?)`);
-  report(0);
   for (const rows of column.scan(batchSizeOf(options))) {
     for (const row of rows) {
       if (row.raw === null) continue;

@@ -4,6 +4,7 @@ import { invalidDefinition } from '../../core/refusals.js';
 import type { ColumnCodec } from '../../dialects/column-codec.js';
 import type { Dialect } from '../../dialects/dialect.js';
 import { checkExpression, memberCheck } from '../../dialects/member-check.js';
+import { quoteIdentifier } from '../../dialects/quoting.js';
 import { markAdopted } from '../adopted.js';
 import { markOf } from '../column-mark.js';
 import type { Column, Seam } from '../internals.js';
@@ -79,7 +80,7 @@ function addCheck(column: Column, codec: ColumnCodec): void {
   while (table.tableType === 'entity-child') table = table.parentEntityMetadata;
   const check = memberCheck(codec, table.tableName, column.databaseName, 'hashed');
   if (table.checks.some(({ name }) => name === check.name)) return;
-  const expression = checkExpression(check, column.databaseName);
+  const expression = checkExpression(check, quoteIdentifier(column.databaseName));
   const metadata = {
     entityMetadata: table,
     name: check.name,

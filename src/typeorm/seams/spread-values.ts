@@ -4,7 +4,7 @@ import { columnError, type ColumnCodec } from '../../dialects/column-codec.js';
 import type { Parts, Spread } from '../../dialects/spread.js';
 import { adoptedOf, codecOf, spreadAt } from '../adopted.js';
 import { isOperator } from '../find-operators.js';
-import { mainEntityOf, type Column, type Entity, type Seam } from '../internals.js';
+import { mainEntityOf, nestedUnder, type Column, type Entity, type Seam } from '../internals.js';
 import { Held } from './value-maps.js';
 
 /** A filter on a whole spread value. It stands in the place of the first field's. */
@@ -45,16 +45,11 @@ export const spreadValues: Seam = {
       const whole = wholeOf(column, entity);
       if (whole === undefined) return undefined;
       // TypeORM's own maps hold the parts one by one.
-      const own = Object.values(whole ?? {}).some((part) => part instanceof Held) ? (whole as Entity) : undefined;
+      const own = holdsParts(whole) ? (whole as Entity) : undefined;
       return own ? (own[key] as Held | undefined)?.model : spread.split(whole, location)[key];
     });
 
-    override(
-      column,
-      'createValueMap',
-      () => (value: unknown) =>
-        embedded.parentPropertyNames.reduceRight<Entity>((map, name) => ({ [name]: map }), { [key]: new Held(value) }),
-    );
+    override(column, 'createValueMap', () => (value: unknown) => nestedUnder(column, { [key]: new Held(value) }));
 
     override(column, 'setEntityValue', () => (entity, value: unknown) => {
       const pending = arriving.get(entity) ?? new Map<Spread, Parts>();
@@ -108,7 +103,7 @@ export const spreadValues: Seam = {
                 'Found a path to one field of a value. Set the whole value, or filter with Fields().',
               );
             const spread = spreadAt(metadata, path);
-            const isFilter = Object.values(value ?? {}).some((part) => part instanceof Held);
+            const isFilter = holdsParts(value);
             return [key, spread && value !== undefined && !isFilter ? everyField(spread, null) : value];
           });
           return original.call(this, metadata, Object.fromEntries(changes) as Entity, prefix);
@@ -151,6 +146,11 @@ export const spreadValues: Seam = {
   },
 };
 
+/** Whether this is one of our own maps of a value's parts, and not the value. */
+function holdsParts(value: unknown): boolean {
+  return Object.values(value ?? {}).some((part) => part instanceof Held);
+}
+
 function everyField({ fields }: Spread, value: unknown): Entity {
   return Object.fromEntries(fields.map(({ key }) => [key, value]));
 }
@@ -175,7 +175,7 @@ function nestedFilter(value: unknown, metadata: EntityMetadata, path: string): u
     const target = metadata.findRelationWithPropertyPath(path)?.inverseEntityMetadata;
     return target?.embeddeds.length ? withSpreadFilters(value, target, '') : value;
   }
-  if (Object.values(value ?? {}).some((part) => part instanceof Held)) return value;
+  if (holdsParts(value)) return value;
   const codecAt = (key: string): ColumnCodec =>
     codecOf(metadata.findColumnWithPropertyPathStrict(`${path}.${key}`)) as ColumnCodec;
   return { [spread.fields[0]?.key ?? '']: new Held(new SpreadFilter(spread, codecAt, value ?? IsNull())) };

@@ -1,7 +1,7 @@
 import { override } from '../../core/override.js';
 import type { ColumnCodec } from '../../dialects/column-codec.js';
 import { keyCodecOf } from '../adopted.js';
-import { derive, mainEntityOf, type Column, type Seam } from '../internals.js';
+import { derive, mainEntityOf, nestedUnder, type Column, type Seam } from '../internals.js';
 import { isToken, keyText, tokenValue, toToken, writeKey } from '../key-token.js';
 import { showStoredKeys } from './stored-keys.js';
 
@@ -76,9 +76,7 @@ function viewed(column: Column, viewOf: (codec: ColumnCodec) => KeyView): Column
     getEntityValue: (entity) => view(column.getEntityValue(entity)),
     getEntityValueMap(entity) {
       const token = toToken(codec, column.getEntityValue(entity));
-      const parents = column.embeddedMetadata?.parentPropertyNames ?? [];
-      const leaf = { [column.propertyName]: token };
-      return token == null ? undefined : parents.reduceRight((map, name) => ({ [name]: map }), leaf);
+      return token == null ? undefined : nestedUnder(column, { [column.propertyName]: token });
     },
   });
   views.set(result, view);

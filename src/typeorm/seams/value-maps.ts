@@ -1,7 +1,7 @@
 import { override } from '../../core/override.js';
 import { traitsOf } from '../../core/traits.js';
 import { keyCodecOf } from '../adopted.js';
-import type { Entity, Seam } from '../internals.js';
+import { nestedUnder, type Seam } from '../internals.js';
 import { fromToken } from '../key-token.js';
 
 /** A model that TypeORM must pass along untouched. */
@@ -19,14 +19,12 @@ export const valueMaps: Seam = {
   column(column, codec) {
     const isKey = !!keyCodecOf(column);
     const readsNull = !codec.item && traitsOf(codec.converter).readsNull;
-    const parents = column.embeddedMetadata?.parentPropertyNames ?? [];
     const modelOf = (value: unknown): unknown =>
       value instanceof Held ? value.model : isKey ? fromToken(codec, value) : value;
 
     override(column, 'createValueMap', () => (value: unknown, useDatabaseName = false) => {
       const held = !isKey && typeof value === 'object' && value !== null ? new Held(value) : modelOf(value);
-      const leaf: Entity = { [useDatabaseName ? column.databaseName : column.propertyName]: held };
-      return parents.reduceRight((map, name) => ({ [name]: map }), leaf);
+      return nestedUnder(column, { [useDatabaseName ? column.databaseName : column.propertyName]: held });
     });
 
     override(column, 'getEntityValue', (original) => (entity) => modelOf(original.call(column, entity)));
