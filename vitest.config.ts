@@ -5,7 +5,7 @@ import { defineConfig } from 'vitest/config';
 process.env.TZ = 'Pacific/Chatham';
 
 const source = (path: string) => fileURLToPath(new URL(`./src/${path}`, import.meta.url));
-const library = [
+export const library = [
   { find: /^orm-converters$/, replacement: source('core/index.ts') },
   { find: /^orm-converters\/drizzle\/(\w+)$/, replacement: source('drizzle/$1.ts') },
   { find: /^orm-converters\/(\w+)$/, replacement: source('$1/index.ts') },
@@ -14,7 +14,7 @@ const otherLines = [
   { find: /^typeorm$/, replacement: 'typeorm-0.3' },
   { find: /^drizzle-orm(\/.*)?$/, replacement: 'drizzle-orm-1.0$1' },
 ];
-const timeouts = { testTimeout: 120_000, hookTimeout: 120_000 };
+export const timeouts = { testTimeout: 120_000, hookTimeout: 120_000 };
 const ormSuites = ['test/{fidelity,typeorm,drizzle,queries,migrate,types,docs}/**/*.test.ts'];
 
 export default defineConfig({

@@ -88,6 +88,14 @@ export type ModelOf<C> = C extends { decode(stored: never): infer Model } ? Mode
  */
 export type StoredOf<C> = C extends { encode(model: never): infer Stored } ? Stored : never;
 
+/**
+ * What a document converter's `encode` returns.
+ *
+ * @example
+ * const stored: JsonValue = c.toJson(c.int64(), 5n);
+ */
+export type JsonValue = null | boolean | number | string | JsonValue[] | { [key: string]: JsonValue };
+
 /** Keeps `T` from being inferred here. The built-in `NoInfer` rejects object literals for a union such as JSON. */
 export type Given<T> = [T][T extends unknown ? 0 : never];
 

@@ -1,5 +1,5 @@
 import type { Converter, EnumConverter, Queryable, Storage } from './converter.js';
-import { TRAITS, traitsOf, unwrapping, type Reader, type Source, type Traits } from './traits.js';
+import { NO_TRAITS, TRAITS, traitsOf, unwrapping, type Reader, type Source, type Traits } from './traits.js';
 
 export interface Definition<Model, Stored> extends Traits<Model, Stored> {
   readonly storage: Storage;
@@ -10,10 +10,13 @@ export interface Definition<Model, Stored> extends Traits<Model, Stored> {
   snapshot(this: void, model: Model): Model;
 }
 
+/** A definition that leaves out the groups of traits in which it has nothing to say. */
+type Sparse<Model, Stored> = Omit<Definition<Model, Stored>, keyof typeof NO_TRAITS> & Partial<Traits<Model, Stored>>;
+
 const STORED_VALUES: Source = { origin: 'column' };
 
 /** The one place where a converter object is made. */
-export function define<Model, Stored>(definition: Definition<Model, Stored>): Converter<Model, Stored> {
+export function define<Model, Stored>(definition: Sparse<Model, Stored>): Converter<Model, Stored> {
   const { storage, queryable, values, encode, equals, snapshot } = definition;
   const readers = new WeakMap<Source, Reader<Model>>();
   const reader = (source: Source): Reader<Model> => {
@@ -31,7 +34,7 @@ export function define<Model, Stored>(definition: Definition<Model, Stored>): Co
     ...(values && { values: Object.freeze([...values]) }),
   };
   // Not enumerable: a spread copy with a method replaced must not keep the original's reader.
-  return Object.freeze(Object.defineProperty(converter, TRAITS, { value: { ...definition, reader } }));
+  return Object.freeze(Object.defineProperty(converter, TRAITS, { value: { ...NO_TRAITS, ...definition, reader } }));
 }
 
 /** A converter's whole definition, for a wrapper that changes part of it. */
@@ -44,6 +47,36 @@ export function definitionOf<Model, Stored>(converter: Converter<Model, Stored>)
     encode: converter.encode.bind(converter),
     equals: converter.equals.bind(converter),
     snapshot: converter.snapshot.bind(converter),
+  };
+}
+
+/** A wrapper. It has all of `inner` but what `changes` names, also within a group of traits. */
+export function inherit<Model, Stored>(
+  inner: Definition<Model, Stored>,
+  changes: Partial<Definition<Model, Stored>>,
+): Converter<Model, Stored> {
+  return define({
+    ...inner,
+    ...changes,
+    shape: { ...inner.shape, ...changes.shape },
+    model: { ...inner.model, ...changes.model },
+    nulls: { ...inner.nulls, ...changes.nulls },
+    search: { ...inner.search, ...changes.search },
+  });
+}
+
+/** `inner` for other models: each function that is given a model gets it through `toInner`. */
+export function through<Model, Inner, Stored>(
+  inner: Definition<Inner, Stored>,
+  toInner: (model: Model) => Inner,
+): Required<Pick<Definition<Model, Stored>, 'encode' | 'equals' | 'search' | 'secrecy'>> {
+  const { encode, equals, search, secrecy } = inner;
+  const [otherSpellings, identity] = [search.otherSpellings, secrecy?.identity];
+  return {
+    encode: (model) => encode(toInner(model)),
+    equals: (a, b) => equals(toInner(a), toInner(b)),
+    search: { ...search, otherSpellings: otherSpellings && ((model) => otherSpellings(toInner(model))) },
+    secrecy: secrecy && { ...secrecy, identity: identity && ((model) => identity(toInner(model))) },
   };
 }
 

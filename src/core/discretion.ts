@@ -30,7 +30,7 @@ export function discreet<Args extends unknown[], Result>(
 
 function declaredPart([first, ...rest]: readonly PathSegment[], shape: AnyConverter | undefined): PathSegment[] {
   if (first === undefined || !shape) return [];
-  const { fields, items } = traitsOf(shape);
+  const { fields, items } = traitsOf(shape).shape;
   const child = typeof first === 'number' ? items : fields?.get(first);
   return child ? [first, ...declaredPart(rest, child)] : [];
 }

@@ -26,7 +26,8 @@ export interface Format {
 }
 
 export function formatOf(converter: AnyConverter): Format {
-  const { layout, fields, items, allowsNull, allowsUndefined, readsNull } = traitsOf(converter);
+  const { layout, fields, items } = traitsOf(converter).shape;
+  const { allowsNull, allowsUndefined, readsNull } = traitsOf(converter).nulls;
   const { kind, ...limits } = converter.storage;
   const { members, encryption } = layout ?? {};
   const inner = items ?? layout?.entries ?? encryption?.inner;
@@ -53,7 +54,7 @@ function formatsOf(converters: ReadonlyMap<string, AnyConverter> | undefined): R
 
 /** The converters of a document's fields, variants, items or entries, each under a label of its place. */
 export function childrenOf(converter: AnyConverter): Map<string, AnyConverter> {
-  const { fields, items, layout } = traitsOf(converter);
+  const { fields, items, layout } = traitsOf(converter).shape;
   const each = items ?? layout?.entries;
   return new Map(each ? [['*', each]] : (fields ?? layout?.variants));
 }
@@ -61,7 +62,7 @@ export function childrenOf(converter: AnyConverter): Map<string, AnyConverter> {
 /** Whether two converters are known to store alike. Two mappings cannot be compared, so only their class vouches. */
 export function areAlike(a: AnyConverter, b: AnyConverter): boolean {
   if (a === b) return true;
-  const [first, second, others] = [traitsOf(a), traitsOf(b), childrenOf(b)];
+  const [first, second, others] = [traitsOf(a).model, traitsOf(b).model, childrenOf(b)];
   if (first.modelClass !== second.modelClass || (!first.modelClass && (first.isMapped || second.isMapped)))
     return false;
   return (

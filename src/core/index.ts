@@ -1,4 +1,13 @@
-export type { Converter, EnumConverter, ModelOf, Queryable, Storage, StorageKind, StoredOf } from './converter.js';
+export type {
+  Converter,
+  EnumConverter,
+  JsonValue,
+  ModelOf,
+  Queryable,
+  Storage,
+  StorageKind,
+  StoredOf,
+} from './converter.js';
 export { ConversionError, type ConversionErrorCode } from './conversion-error.js';
 
 export { bool } from './base/bool.js';
@@ -28,7 +37,6 @@ export { UnknownEnumValue } from './enums/unknown-enum-value.js';
 export { nullable, optional } from './documents/absent.js';
 export { array } from './documents/array.js';
 export { json, type Json } from './documents/json.js';
-export type { JsonValue } from './documents/json-value.js';
 export { object } from './documents/object.js';
 export type { StandardSchema } from './documents/standard-schema.js';
 export { delimited } from './documents/delimited.js';

@@ -1,5 +1,4 @@
-import type { AnyConverter, Converter, Storage } from './converter.js';
-import type { JsonValue } from './documents/json-value.js';
+import type { AnyConverter, Converter, JsonValue, Storage } from './converter.js';
 import { refusal } from './refusals.js';
 
 export type Reader<Model> = (raw: unknown) => Model;
@@ -35,13 +34,6 @@ export type ReadEvent =
   /** A ciphertext is as it would be written today, apart from its random nonce. */
   | { readonly kind: 'current ciphertext'; readonly stored: string };
 
-/** Set on a converter that encrypts, or holds one that does. */
-export interface Secrecy {
-  /** The whole stored value is ciphertext, as opposed to a field of it. */
-  readonly isWhole: boolean;
-  readonly isRandom: boolean;
-}
-
 /** How values are spelled, where the storage kind alone does not say. */
 export interface Layout {
   /** The factory's name. Lock files hold it. */
@@ -70,40 +62,68 @@ export interface ClassOf<Instance> {
   readonly name: string;
 }
 
-/** What wrappers and adapters need to know about a converter, beyond its public interface. */
-export interface Traits<Model, Stored> {
-  reader(this: void, source: Source): Reader<Model>;
-  /** How many containers deep its definition goes. */
-  readonly depth?: number | undefined;
-  readonly modelClass?: ClassOf<unknown> | undefined;
+/** What SQL and the format lock can see of a stored value. */
+export interface ShapeTraits {
+  readonly layout?: Layout | undefined;
   /** The converters of an object's fields, and of a list's items. */
   readonly fields?: ReadonlyMap<string, AnyConverter> | undefined;
   readonly items?: AnyConverter | undefined;
-  readonly layout?: Layout | undefined;
-  /** The application's own functions stand between the model and the layout. */
+  /** Any JSON, where `null` is a value like any other. */
+  readonly isPlainJson?: boolean | undefined;
+  /** How many containers deep its definition goes. */
+  readonly depth?: number | undefined;
+}
+
+/** How the model relates to that shape. */
+export interface ModelTraits<Model> {
+  readonly modelClass?: ClassOf<unknown> | undefined;
+  /** The application's own functions stand between the two. */
   readonly isMapped?: boolean | undefined;
-  /** JSON that is the same for equal models, where the stored form is not. */
-  readonly identity?: ((model: Model) => JsonValue) | undefined;
-  readonly secrecy?: Secrecy | undefined;
-  /** Whether a value bears this format's mark, so that no unmarked format may read it. */
-  readonly claims?: ((raw: unknown) => boolean) | undefined;
   /** The model is the stored number itself, so the database can do arithmetic on it. */
   readonly isPlainNumber?: boolean | undefined;
+  /** If a model holds keys that the definition does not know, a function that copies them onto another model. */
+  readonly unknownKeys?: ((model: Model) => ((other: Model) => Model) | undefined) | undefined;
+}
+
+export interface NullTraits {
   readonly allowsNull?: boolean | undefined;
   readonly allowsUndefined?: boolean | undefined;
-  /** Plain JSON, where `null` is a value like any other. */
-  readonly holdsNull?: boolean | undefined;
   /** The reader turns SQL NULL into a model value. */
   readonly readsNull?: boolean | undefined;
-  /** Declared stored forms of a model, other than the one that is written. */
+}
+
+/** Which stored values stand for a model, besides the one that is written. */
+export interface SearchTraits<Model, Stored> {
+  /** The declared ones, which filters match too. */
   readonly otherSpellings?: ((model: Model) => readonly Stored[]) | undefined;
   /** The most that `otherSpellings` returns, for SQL that is fixed before the model is known. */
   readonly maxOtherSpellings?: (() => number) | undefined;
   /** Whether reading this value would rest on tolerance rather than on a declared spelling. */
   readonly guesses?: ((raw: unknown) => boolean) | undefined;
-  /** If a model holds keys that the definition does not know, a function that copies them onto another model. */
-  readonly unknownKeys?: ((model: Model) => ((other: Model) => Model) | undefined) | undefined;
+  /** Whether a value bears this format's mark, so that no unmarked format may read it. */
+  readonly claims?: ((raw: unknown) => boolean) | undefined;
 }
+
+export interface SecrecyTraits<Model> {
+  /** The whole stored value is ciphertext, as opposed to a field of it. */
+  readonly isWhole: boolean;
+  readonly isRandom: boolean;
+  /** JSON that is the same for equal models, where the stored form is not. */
+  readonly identity?: ((model: Model) => JsonValue) | undefined;
+}
+
+/** What wrappers and adapters need to know about a converter, beyond its public interface. */
+export interface Traits<Model, Stored> {
+  reader(this: void, source: Source): Reader<Model>;
+  readonly shape: ShapeTraits;
+  readonly model: ModelTraits<Model>;
+  readonly nulls: NullTraits;
+  readonly search: SearchTraits<Model, Stored>;
+  /** Set on a converter that encrypts, or holds one that does. */
+  readonly secrecy?: SecrecyTraits<Model> | undefined;
+}
+
+export const NO_TRAITS = { shape: {}, model: {}, nulls: {}, search: {} } as const;
 
 // Registered, so that the ESM and CommonJS copies read each other's converters.
 export const TRAITS = Symbol.for('orm-converters.traits');
@@ -111,7 +131,9 @@ export const TRAITS = Symbol.for('orm-converters.traits');
 export function traitsOf<Model, Stored>(converter: Converter<Model, Stored>): Traits<Model, Stored> {
   checkConverter(converter);
   const traits = Reflect.get(converter, TRAITS) as Traits<Model, Stored> | undefined;
-  return traits ?? { reader: unwrapping(converter.storage, (stored) => converter.decode(stored as Stored)) };
+  return (
+    traits ?? { ...NO_TRAITS, reader: unwrapping(converter.storage, (stored) => converter.decode(stored as Stored)) }
+  );
 }
 
 /** The reader of a converter that wraps no other. */

@@ -2,8 +2,8 @@ import { ConversionError, relocated, type ConversionErrorCode, type ErrorLocatio
 import { leastQueryable, type AnyConverter, type Queryable } from '../core/converter.js';
 import { invalidDefinition, refusal, unlessRefused } from '../core/refusals.js';
 import { traitsOf, type Source } from '../core/traits.js';
-import type { SqlFragment } from './sql-fragment.js';
-import type { ColumnType, Dialect, DriverValue, TypeHandler } from './dialect.js';
+import type { ColumnType, Dialect, TypeHandler } from './dialect.js';
+import type { DriverValue, SqlFragment } from './sql-fragment.js';
 
 // Where an ORM's column keeps its codec. Registered, so that the two module formats find each other's.
 export const CODEC = Symbol.for('orm-converters.codec');
@@ -55,10 +55,12 @@ export function codecWith(
   handler: TypeHandler,
   reading?: Pick<Source, 'isStrict' | 'notice'>,
 ): ColumnCodec {
-  const { reader, readsNull, otherSpellings, secrecy } = traitsOf(converter);
+  const { reader, secrecy } = traitsOf(converter);
+  const { readsNull } = traitsOf(converter).nulls;
+  const { otherSpellings } = traitsOf(converter).search;
   const located = locating(location);
   // A driver that parses JSON cannot tell a JSON null from NULL, so neither does reading JSON text.
-  const isJsonText = converter.storage.kind === 'json' && (dialect.name === 'sqlite' || !handler.operand);
+  const isJsonText = handler.isJsonText;
   const read = reader({ ...columnSource(converter, dialect, handler), isJsonText, ...reading });
   const encode = (model: unknown): unknown => {
     const stored = converter.encode(model);

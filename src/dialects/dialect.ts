@@ -1,9 +1,6 @@
 import type { PathSegment } from '../core/conversion-error.js';
 import type { Queryable, Storage } from '../core/converter.js';
-import type { SqlFragment } from './sql-fragment.js';
-
-/** What every supported driver can bind. */
-export type DriverValue = string | number | bigint | boolean | Uint8Array;
+import type { DriverValue, SqlFragment } from './sql-fragment.js';
 
 export interface ColumnType {
   /** In lower case, as the database's catalogue spells it. */
@@ -21,6 +18,8 @@ export interface TypeHandler<Stored = unknown> {
   toDriver(stored: Stored): DriverValue;
   /** Left out where a converter's `decode` takes the driver's value as it is. */
   readonly fromDriver?: ((raw: unknown) => unknown) | undefined;
+  /** A document comes from the driver as its text, which nothing has parsed. */
+  readonly isJsonText?: boolean;
   /** For DDL, which takes no parameters. */
   literal(stored: Stored): string;
   /** A second spelling that rows of this type may hold. It sorts right after the written one. */
@@ -35,18 +34,42 @@ export interface TypeHandler<Stored = unknown> {
   readonly unparsed?: SqlFragment | undefined;
   /** SQL for the present moment, if the type holds one. */
   readonly now?: string;
+  /** The database's plain `now()` would store the session's local time here, so `now` must replace it. */
+  readonly needsOwnNow?: boolean;
   /** SQL for `column + amount` that is exact or fails, if the database can do that. */
   readonly add?: (column: string, amount: string) => string;
 }
 
+/** All that differs between databases. Shared code asks for a capability, and never for the name. */
 export interface Dialect {
-  readonly name: 'postgres' | 'sqlite';
+  /** For messages, and as the key of a table. */
+  readonly name: string;
+  readonly hasArrays: boolean;
+  readonly hasEnumTypes: boolean;
+  /** A type's length, precision and scale hold for its values. */
+  readonly hasSizedTypes: boolean;
+  /** An INSERT can give `DEFAULT` as a value. */
+  readonly hasDefaultKeyword: boolean;
+  /** Every value can be sent and fetched as its text, which the database parses as the column's type. */
+  readonly hasTextProtocol: boolean;
+  /** The catalogue prints a default in its own way, and not as it was written. */
+  readonly respellsDefaults: boolean;
+  /** `[a b]` is a name. */
+  readonly quotesInBrackets: boolean;
+  /** The type of a key that the database fills with a UUID, if it has one. */
+  readonly uuidType?: string;
+  /** Whether text that is bound for a column of this type comes back letter for letter. */
+  keepsText(type: ColumnType): boolean;
+  /** The condition of a CHECK that allows NULL and these literals. */
+  memberCondition(literals: readonly string[]): SqlFragment;
   /** With `declared`, a handler for a column type that the application chose. It throws if that type loses data. */
   handlerFor(storage: Storage, declared?: ColumnType): TypeHandler;
   /** A value inside a document, as an expression of the SQL type that the returned handler is for. */
   field(document: SqlFragment, path: readonly PathSegment[], storage: Storage): [SqlFragment, TypeHandler];
   /** Whether a JSON array has one of these items, each bound as JSON text. */
   arrayHas(array: SqlFragment, items: readonly SqlFragment[], areScalars: boolean): SqlFragment;
+  /** Whether a document holds a part, which is bound as JSON text. */
+  readonly jsonContains?: (document: SqlFragment, part: SqlFragment) => SqlFragment;
   /** Whether text has a part that, without its outer spaces, meets a condition. */
   listHas(list: SqlFragment, separator: string, condition: (part: SqlFragment) => SqlFragment): SqlFragment;
 }

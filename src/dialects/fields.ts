@@ -13,7 +13,7 @@ export function fieldCodec(codec: ColumnCodec, path: readonly PathSegment[]): Co
   let converter = codec.converter;
   for (const [index, segment] of path.entries()) {
     // A missing document reads as a value of its own, in which the rest of the path must be looked up.
-    if (index > 0 && traitsOf(converter).readsNull)
+    if (index > 0 && traitsOf(converter).nulls.readsNull)
       return fieldCodec(fieldCodec(codec, path.slice(0, index)), path.slice(index));
     const child = converter.storage.kind === 'json' && !codec.item ? childOf(converter, segment) : undefined;
     if (!child) {
@@ -26,7 +26,7 @@ export function fieldCodec(codec: ColumnCodec, path: readonly PathSegment[]): Co
   }
   const [expression, handler] = codec.dialect.field(compared(codec), path, converter.storage);
   const field = { ...codecWith(converter, codec.dialect, codec.location, handler), expression };
-  if (!traitsOf(converter).readsNull) return field;
+  if (!traitsOf(converter).nulls.readsNull) return field;
   // A missing field reads as its value only in a document that is there.
   const parent = compared(path.length > 1 ? fieldCodec(codec, path.slice(0, -1)) : codec);
   return {
@@ -38,28 +38,28 @@ export function fieldCodec(codec: ColumnCodec, path: readonly PathSegment[]): Co
 
 /** For a key of an object literal, which is text even where it means an index. */
 export function codecAtKey(codec: ColumnCodec, key: string): ColumnCodec {
-  const isIndex = traitsOf(codec.converter).layout?.name === 'array' && /^\d+$/.test(key);
+  const isIndex = traitsOf(codec.converter).shape.layout?.name === 'array' && /^\d+$/.test(key);
   return fieldCodec(codec, [isIndex ? Number(key) : key]);
 }
 
 export function hasFields(converter: AnyConverter): boolean {
-  const { fields, holdsNull, layout } = traitsOf(converter);
-  return !!(fields ?? holdsNull ?? layout?.entries ?? layout?.variants) && !layout?.formats;
+  const { fields, isPlainJson, layout } = traitsOf(converter).shape;
+  return !!(fields ?? isPlainJson ?? layout?.entries ?? layout?.variants) && !layout?.formats;
 }
 
 function childOf(converter: AnyConverter, segment: PathSegment): AnyConverter | undefined {
-  const { fields, items, holdsNull, layout } = traitsOf(converter);
+  const { fields, items, isPlainJson, layout } = traitsOf(converter).shape;
   if (layout?.formats) return undefined;
   if (typeof segment === 'number' && !(Number.isInteger(segment) && segment >= 0)) return undefined;
-  if (holdsNull) return json();
+  if (isPlainJson) return json();
   if (typeof segment === 'number') return layout?.name === 'array' ? items : undefined;
   if (!layout?.variants) return fields?.get(segment) ?? layout?.entries;
   if (segment === layout.settings?.tagField) return enumAsString([...layout.variants.keys()], { strict: true });
   // One expression serves every variant, so those that have the field must store it alike.
-  if ([...layout.variants.values()].some((variant) => !traitsOf(variant).fields)) return undefined;
+  if ([...layout.variants.values()].some((variant) => !traitsOf(variant).shape.fields)) return undefined;
   const [first, ...others] = [...layout.variants.values()].flatMap((variant) => childOf(variant, segment) ?? []);
   if (!first || !others.every((other) => areAlike(first, other))) return undefined;
   // The value of nullAs would also stand in for the field of a variant that has none, or another.
   const isEverywhere = others.filter((other) => other === first).length === layout.variants.size - 1;
-  return isEverywhere || !traitsOf(first).readsNull ? first : undefined;
+  return isEverywhere || !traitsOf(first).nulls.readsNull ? first : undefined;
 }

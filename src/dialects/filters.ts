@@ -1,7 +1,16 @@
 import { traitsOf } from '../core/traits.js';
 import { columnError, type ColumnCodec } from './column-codec.js';
-import type { DriverValue } from './dialect.js';
-import { bound, COLUMN, fragment, joined, Pending, Verbatim, type Bound, type SqlFragment } from './sql-fragment.js';
+import {
+  bound,
+  COLUMN,
+  fragment,
+  joined,
+  Pending,
+  Verbatim,
+  type Bound,
+  type DriverValue,
+  type SqlFragment,
+} from './sql-fragment.js';
 
 const UNANSWERABLE = {
   none:
@@ -73,7 +82,7 @@ export function subjectOf({ expression }: ColumnCodec): SqlFragment {
 
 /** A NULL row of `nullAs` must match as the value that it reads as. */
 export function compared(codec: ColumnCodec): SqlFragment {
-  if (codec.item || codec.isCoalesced || !traitsOf(codec.converter).readsNull) return subjectOf(codec);
+  if (codec.item || codec.isCoalesced || !traitsOf(codec.converter).nulls.readsNull) return subjectOf(codec);
   return fragment`COALESCE(${subjectOf(codec)}, ${written(codec, codec.read(null))})`;
 }
 
@@ -102,7 +111,7 @@ export function eachSpelling(
 function spellingsOf(codec: ColumnCodec, model: unknown): Bound['value'][] {
   if (model == null) return [null];
   const most = (): number =>
-    (1 + (traitsOf(codec.converter).maxOtherSpellings?.() ?? 0)) * (codec.handler.alsoSpelled ? 2 : 1);
+    (1 + (traitsOf(codec.converter).search.maxOtherSpellings?.() ?? 0)) * (codec.handler.alsoSpelled ? 2 : 1);
   return eachSpelling(model, most, (given) => (given == null ? [] : storedForms(codec, given)));
 }
 

@@ -2,13 +2,13 @@ import type { AnyConverter } from '../core/converter.js';
 import { storedAsJson } from '../core/documents/json-spelling.js';
 import { traitsOf, type Layout } from '../core/traits.js';
 import { columnError, locating, type ColumnCodec } from './column-codec.js';
+import { arrayFilter } from './containment.js';
 import { combined, compared, eachSpelling, isOneOf, written } from './filters.js';
-import { arrayFilter } from './postgres/filters.js';
 import { bound, fragment, joined, Pending, type SqlFragment } from './sql-fragment.js';
 
 /** Rows whose list or set has this whole item, or whose flags have all of these. A NULL row gives NULL. */
 export function includes(codec: ColumnCodec, model: unknown): SqlFragment {
-  const { items, layout } = traitsOf(codec.converter);
+  const { items, layout } = traitsOf(codec.converter).shape;
   if (codec.item) {
     return arrayFilter(codec, '@>', model, (item) => codec.write([item]));
   }
@@ -40,7 +40,8 @@ function spellingsOf(
   model: unknown,
   spell: (json: unknown) => string,
 ): SqlFragment[] {
-  const { otherSpellings, maxOtherSpellings, readsNull } = traitsOf(items);
+  const { otherSpellings, maxOtherSpellings } = traitsOf(items).search;
+  const { readsNull } = traitsOf(items).nulls;
   const spellings = locating(codec.location)((item) => {
     const stored = [items.encode(item), ...((item != null && otherSpellings?.(item)) || [])];
     const isNullToo = readsNull && items.equals(item, items.decode(null));

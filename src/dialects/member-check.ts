@@ -22,7 +22,7 @@ export function storedMembers(codec: ColumnCodec): unknown[] {
       'Found a converter with no list of values, expected an enum or boolean one for a CHECK or enum type.';
     throw columnError(codec, 'INVALID_DEFINITION', problem);
   }
-  const { otherSpellings } = traitsOf(converter);
+  const { otherSpellings } = traitsOf(converter).search;
   return values.flatMap((model) => [converter.encode(model), ...(otherSpellings?.(model) ?? [])]);
 }
 
@@ -40,10 +40,7 @@ export function memberCheck(
   const name = `ck_${labelOf(table, column)}_${naming === 'stable' ? 'members' : hash([...literals].sort().join())}`;
   const list = literals.join(', ');
   if (codec.item) return { name, condition: ['array_remove(', COLUMN, `, NULL)::text[] <@ ARRAY[${list}]::text[]`] };
-  if (codec.dialect.name === 'postgres') return { name, condition: [COLUMN, ` IN (${list})`] };
-  // drizzle-kit reads a SQLite check up to its first closing parenthesis, so this has none.
-  const cases = literals.map((literal) => `WHEN ${onOneLine(literal)} THEN 1`).join(' ');
-  return { name, condition: [COLUMN, ' IS NULL OR CASE ', COLUMN, ` ${cases} ELSE 0 END`] };
+  return { name, condition: codec.dialect.memberCondition(literals) };
 }
 
 /** The names that `memberCheck` gives. Postgres reads this pattern too. */
@@ -72,13 +69,6 @@ function labelOf(table: string, column: string): string {
 /** `subject` is the column as SQL. */
 export function checkExpression({ condition }: MemberCheck, subject: string): string {
   return condition.map((part) => (typeof part === 'string' ? part : subject)).join('');
-}
-
-/** The ORMs find a SQLite check in the table's SQL by a pattern, which ends at a line break or at `),`. */
-function onOneLine(literal: string): string {
-  return literal
-    .replaceAll('),', ")' || ',")
-    .replace(/[\n\r\u2028\u2029]/g, (lineBreak) => `' || char(${lineBreak.charCodeAt(0)}) || '`);
 }
 
 /** 32-bit FNV-1a. It is part of the names in users' schemas, so it can never change. */

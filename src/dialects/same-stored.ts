@@ -1,12 +1,10 @@
-import { copyBytes, sameBytes } from '../core/base/bytes.js';
 import { readBoolean } from '../core/base/bool.js';
+import { copyBytes, sameBytes } from '../core/base/bytes.js';
 import { isBytes, isDate } from '../core/built-in-objects.js';
 import { parseMoment, parseTime } from '../core/formats/moment.js';
 import { parseNumeral } from '../core/formats/numeral.js';
 import type { ColumnCodec } from './column-codec.js';
-import type { DriverValue } from './dialect.js';
-
-const TEXT_TYPES = /char|text|enum/;
+import type { DriverValue } from './sql-fragment.js';
 
 /** Whether a value from the database is the one that binding `written` would store. It is not for documents. */
 export function isSameStored(
@@ -19,8 +17,7 @@ export function isSameStored(
   if (isDate(raw)) return true;
   const value = handler.fromDriver?.(raw) ?? raw;
   if (isBytes(written)) return typeof value === 'object' && sameBytes(copyBytes(value), written);
-  if (typeof written === 'string' && (dialect.name === 'sqlite' || TEXT_TYPES.test(handler.columnType.name)))
-    return value === written;
+  if (typeof written === 'string' && dialect.keepsText(handler.columnType)) return value === written;
   return (
     JSON.stringify(meaningOf(converter.storage.kind, value)) ===
     JSON.stringify(meaningOf(converter.storage.kind, written))

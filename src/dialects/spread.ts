@@ -31,8 +31,10 @@ export function spreadOf(
   prefix: string,
   names: Readonly<Partial<Record<string, string>>> = {},
 ): Spread {
-  const { fields: declared, readsNull, reader } = traitsOf(converter);
-  if (!declared?.size || [...declared.values()].some((field) => traitsOf(field).readsNull)) {
+  const { fields: declared } = traitsOf(converter).shape;
+  const { readsNull } = traitsOf(converter).nulls;
+  const { reader } = traitsOf(converter);
+  if (!declared?.size || [...declared.values()].some((field) => traitsOf(field).nulls.readsNull)) {
     throw invalidDefinition(
       'Found a converter that cannot be spread, expected one built on object(), with no nullAs() field.',
     );
@@ -43,7 +45,7 @@ export function spreadOf(
   const fields = [...declared].map(([key, field]) => {
     const traits = traitsOf(field);
     const column = (Object.hasOwn(names, key) ? names[key] : undefined) ?? `${prefix}_${key}`;
-    const isOptional = !!(traits.allowsNull ?? traits.allowsUndefined);
+    const isOptional = !!(traits.nulls.allowsNull ?? traits.nulls.allowsUndefined);
     return { key, converter: field, column, isOptional, read: traits.reader(DOCUMENT), write: jsonWriter(field) };
   });
   const allNull = (): Parts => Object.fromEntries(fields.map(({ key }) => [key, null]));
@@ -122,7 +124,7 @@ export function spreadEquals(spread: Spread, codecOf: (key: string) => ColumnCod
     return isOptional ? fragment`${equal} AND (${subjectOf(codec)} IS NOT NULL OR ${isAbsent})` : equal;
   });
   const { converter } = spread;
-  if (!traitsOf(converter).readsNull) return combined(conditions, 'AND');
+  if (!traitsOf(converter).nulls.readsNull) return combined(conditions, 'AND');
   const isDefault = model != null && converter.equals(converter.decode(null), model);
   return isDefault
     ? combined([isAbsent, combined(conditions, 'AND')], 'OR')

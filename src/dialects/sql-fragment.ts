@@ -1,4 +1,5 @@
-import type { DriverValue } from './dialect.js';
+/** What every supported driver can bind. */
+export type DriverValue = string | number | bigint | boolean | Uint8Array;
 
 export const COLUMN = Symbol('column');
 

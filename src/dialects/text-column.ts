@@ -16,5 +16,10 @@ export function inTextColumn({ kind }: Storage, text: TypeHandler<string>): Type
   };
   if (kind !== 'json') return { ...asText, queryable: SORTS_AS_TEXT.includes(kind) ? 'order' : 'equality' };
   // Equal documents can differ in key order and spacing.
-  return { ...asText, queryable: 'none', fromDriver: (raw) => (typeof raw === 'string' ? parseJsonText(raw) : raw) };
+  return {
+    ...asText,
+    queryable: 'none',
+    isJsonText: true,
+    fromDriver: (raw) => (typeof raw === 'string' ? parseJsonText(raw) : raw),
+  };
 }

@@ -1,7 +1,8 @@
 import { refusal } from '../core/refusals.js';
-import { lending, type Connection } from '../dialects/connection.js';
-import { isVersion1 } from './internals.js';
-import { forSqlite } from './kit-default.js';
+import { lending, type Connection } from '../drivers/connection.js';
+import { driverOfDrizzle } from '../drivers/index.js';
+import { isVersion1, kindOf, type Database } from './chunks.js';
+import { forSqlite } from './schema/kit-default.js';
 
 /**
  * The connection of a db or a transaction, for a migration helper.
@@ -10,7 +11,8 @@ import { forSqlite } from './kit-default.js';
  * await convertColumn(connectionOf(db), { table: 'orders', column: 'status', from, to });
  */
 export function connectionOf(db: object): Connection {
-  const client = (db as { session?: { client?: unknown } } | undefined)?.session?.client;
-  if (!client) throw refusal('UNSUPPORTED', db, 'a Drizzle db or transaction', 'Pass what drizzle() returns.');
-  return lending('drizzle', () => ({ client, spellDefault: isVersion1 ? undefined : forSqlite }));
+  const session = (db as Partial<Database> | undefined)?.session;
+  if (!session?.client) throw refusal('UNSUPPORTED', db, 'a Drizzle db or transaction', 'Pass what drizzle() returns.');
+  const [driver, { client }] = [driverOfDrizzle(kindOf(session)), session];
+  return lending('drizzle', () => ({ driver, client, spellDefault: isVersion1 ? undefined : forSqlite }));
 }

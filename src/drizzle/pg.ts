@@ -5,13 +5,23 @@ import { columnCodec } from '../dialects/column-codec.js';
 import { formatColumnType } from '../dialects/column-type.js';
 import { storedMembers } from '../dialects/member-check.js';
 import { postgres } from '../dialects/postgres/index.js';
-import { namedBuilders } from './conventions.js';
-import { converting, nameAndConverter } from './converted-column.js';
-import { spreadColumns, type PartModels, type SpreadColumns, type SpreadOptions } from './converted-columns.js';
-import { enumCheckOf } from './enum-check.js';
+import type { Flavor } from './chunks.js';
+import { converting } from './hooks/column-builder.js';
+import { namedBuilders } from './schema/conventions.js';
+import { nameAndConverter } from './schema/converted-column.js';
+import { spreadColumns, type PartModels, type SpreadColumns, type SpreadOptions } from './schema/converted-columns.js';
+import { enumCheckOf } from './schema/enum-check.js';
+import { forPostgres } from './schema/kit-default.js';
 import { setUp } from './with-converters.js';
 
 export * from './shared-exports.js';
+
+const flavor: Flavor = {
+  dialect: postgres,
+  prefix: 'Pg',
+  buildsRelations: 'buildRelationalQueryWithoutPK',
+  oldKitDefault: forPostgres,
+};
 
 /**
  * The builder of a converted column. It is named through `customType`, so that it fits either line of Drizzle.
@@ -36,7 +46,7 @@ export function converted(first: string | AnyConverter, second?: AnyConverter): 
   const [name, converter] = nameAndConverter(first, second);
   const type = formatColumnType(postgres.handlerFor(converter.storage).columnType);
   const builder = customType<{ data: unknown; driverData: unknown }>({ dataType: () => type })(name);
-  return converting(builder, { converter, dialect: postgres });
+  return converting(builder, { converter, flavor });
 }
 
 /**
@@ -46,7 +56,7 @@ export function converted(first: string | AnyConverter, second?: AnyConverter): 
  * const db = withConverters(drizzle(pool, { schema }));
  */
 export function withConverters<Db extends object>(db: Db): Db {
-  setUp(db, postgres);
+  setUp(db, flavor);
   return db;
 }
 
@@ -110,6 +120,6 @@ export function convertedEnum<Model>(
   const labels = storedMembers(columnCodec(converter, postgres, {}, declared)).map(String) as [string];
   const nativeEnum = schema ? schema.enum(typeName, labels) : pgEnum(typeName, labels);
   const builder = (name = ''): ConvertedBuilder<Model> =>
-    converting(nativeEnum(name), { converter, dialect: postgres, declared }) as unknown as ConvertedBuilder<Model>;
+    converting(nativeEnum(name), { converter, flavor, declared }) as unknown as ConvertedBuilder<Model>;
   return Object.assign(builder, nativeEnum as Pick<PgEnum<[string]>, 'enumName' | 'schema'>);
 }

@@ -1,6 +1,6 @@
 import { isTable, isView, sql, SQL, type SQLChunk, type SQLWrapper, type Subquery } from 'drizzle-orm';
 import { mapShared } from '../core/map-shared.js';
-import { isSql, kindOf } from './internals.js';
+import { isSql, kindOf } from './chunks.js';
 
 /** Given one expression, returns its own list of chunks, or a new one. */
 export type Rewrite = (query: SQL) => readonly SQLChunk[];

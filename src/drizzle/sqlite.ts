@@ -2,13 +2,23 @@ import type { Column } from 'drizzle-orm';
 import { check, customType, type CheckBuilder } from 'drizzle-orm/sqlite-core';
 import type { AnyConverter, Converter, EnumConverter, ModelOf } from '../core/converter.js';
 import { sqlite } from '../dialects/sqlite/index.js';
-import { namedBuilders } from './conventions.js';
-import { converting, nameAndConverter } from './converted-column.js';
-import { spreadColumns, type PartModels, type SpreadColumns, type SpreadOptions } from './converted-columns.js';
-import { enumCheckOf } from './enum-check.js';
+import type { Flavor } from './chunks.js';
+import { converting } from './hooks/column-builder.js';
+import { namedBuilders } from './schema/conventions.js';
+import { nameAndConverter } from './schema/converted-column.js';
+import { spreadColumns, type PartModels, type SpreadColumns, type SpreadOptions } from './schema/converted-columns.js';
+import { enumCheckOf } from './schema/enum-check.js';
+import { forSqlite } from './schema/kit-default.js';
 import { setUp } from './with-converters.js';
 
 export * from './shared-exports.js';
+
+const flavor: Flavor = {
+  dialect: sqlite,
+  prefix: 'SQLite',
+  buildsRelations: 'buildRelationalQuery',
+  oldKitDefault: forSqlite,
+};
 
 /**
  * The builder of a converted column. It is named through `customType`, so that it fits either line of Drizzle.
@@ -33,7 +43,7 @@ export function converted(first: string | AnyConverter, second?: AnyConverter): 
   const [name, converter] = nameAndConverter(first, second);
   const type = sqlite.handlerFor(converter.storage).columnType.name;
   const builder = customType<{ data: unknown; driverData: unknown }>({ dataType: () => type })(name);
-  return converting(builder, { converter, dialect: sqlite });
+  return converting(builder, { converter, flavor });
 }
 
 /**
@@ -43,7 +53,7 @@ export function converted(first: string | AnyConverter, second?: AnyConverter): 
  * const db = withConverters(drizzle('shop.db', { schema }));
  */
 export function withConverters<Db extends object>(db: Db): Db {
-  setUp(db, sqlite);
+  setUp(db, flavor);
   return db;
 }
 

@@ -1,14 +1,14 @@
 import { SPELLED_AS_TEXT } from '../core/compose/with-legacy.js';
-import type { Converter } from '../core/converter.js';
-import { define } from '../core/define.js';
+import type { Converter, JsonValue } from '../core/converter.js';
+import { definitionOf, inherit, type Definition } from '../core/define.js';
 import { discreet } from '../core/discretion.js';
 import { asDocument, identityWriter, jsonWriter, storedAsJson } from '../core/documents/json-spelling.js';
-import { canonicalJson, type JsonValue } from '../core/documents/json-value.js';
+import { canonicalJson } from '../core/documents/json-value.js';
 import { fromHex } from '../core/formats/hex.js';
 import { parseJsonText } from '../core/formats/json-text.js';
 import { checkText } from '../core/formats/unicode.js';
 import { invalidDefinition, valueFree } from '../core/refusals.js';
-import { traitsOf, type Reader, type Source } from '../core/traits.js';
+import type { Reader, Source } from '../core/traits.js';
 import { cipherFor, keyIdOf, looksSealed } from './cipher.js';
 import { deriverOf, type Keyring } from './keyring.js';
 import type { LegacyCipher } from './typeorm-encrypted.js';
@@ -38,7 +38,7 @@ const MAX_CONTEXT_LENGTH = 255;
  */
 export function encrypted<Model>(inner: Converter<Model>, options: EncryptedOptions): Converter<Model, string> {
   const { context = '', deterministic = false, acceptPlaintext = false, legacy } = checked({ ...options });
-  const traits = traitsOf(inner);
+  const traits = definitionOf(inner);
   if (deterministic && traits.secrecy) {
     throw invalidDefinition(
       'Found encrypted() inside a deterministic one, which then could not be. Encrypt only once.',
@@ -85,7 +85,7 @@ export function encrypted<Model>(inner: Converter<Model>, options: EncryptedOpti
   };
 
   const otherSpellings = (model: Model): string[] => {
-    const stored = [inner.encode(model), ...(traits.otherSpellings?.(model) ?? [])];
+    const stored = [inner.encode(model), ...(traits.search.otherSpellings?.(model) ?? [])];
     const plaintexts = stored.map((each) => canonicalJson(storedAsJson(each) as JsonValue));
     const ids = [ring.activeId(), ...ring.ids().filter((id) => id !== ring.activeId())];
     const sealed = ids.flatMap((id) => plaintexts.map((plaintext) => cipher.seal(plaintext, id)));
@@ -93,36 +93,32 @@ export function encrypted<Model>(inner: Converter<Model>, options: EncryptedOpti
   };
   const findsEveryRow = !legacy && (!acceptPlaintext || SPELLED_AS_TEXT.includes(inner.storage.kind));
   const isSearchable = deterministic && findsEveryRow && inner.queryable !== 'none';
+  const alsoReads = [...(acceptPlaintext ? ['plaintext' as const] : []), ...(legacy ? ['legacy' as const] : [])];
+  const layout = {
+    name: 'encrypted',
+    settings: { context, deterministic },
+    encryption: { inner, keyIds: () => ring.ids(), alsoReads },
+  };
 
-  return define<Model, string>({
+  return inherit(traits as Definition<Model, string>, {
     storage: { kind: 'text' },
     queryable: isSearchable ? 'equality' : 'none',
-    secrecy: { isWhole: true, isRandom: !deterministic },
-    layout: {
-      name: 'encrypted',
-      settings: { context, deterministic },
-      encryption: {
-        inner,
-        keyIds: () => ring.ids(),
-        alsoReads: [...(acceptPlaintext ? ['plaintext' as const] : []), ...(legacy ? ['legacy' as const] : [])],
-      },
+    // Nothing can be seen, listed or added up in a ciphertext.
+    values: undefined,
+    shape: { layout, fields: undefined, items: undefined, isPlainJson: undefined },
+    model: { isPlainNumber: false, unknownKeys: undefined },
+    search: {
+      otherSpellings: isSearchable ? secretly(otherSpellings) : undefined,
+      maxOtherSpellings: () =>
+        (ring.ids().length + Number(acceptPlaintext)) * (1 + (traits.search.maxOtherSpellings?.() ?? 0)) - 1,
+      claims: looksSealed,
+      guesses: (raw) => !looksSealed(raw),
     },
-    isMapped: traits.isMapped,
-    depth: traits.depth,
-    modelClass: traits.modelClass,
-    allowsNull: traits.allowsNull,
-    allowsUndefined: traits.allowsUndefined,
-    readsNull: traits.readsNull,
-    claims: looksSealed,
-    guesses: (raw) => !looksSealed(raw),
+    secrecy: { isWhole: true, isRandom: !deterministic, identity: secretly((model: Model) => identify(model) ?? null) },
     encode: secretly(encode),
     reader,
-    equals: secretly((a: Model, b: Model) => inner.equals(a, b)),
-    snapshot: secretly((model: Model) => inner.snapshot(model)),
-    identity: secretly((model: Model) => identify(model) ?? null),
-    otherSpellings: isSearchable ? secretly(otherSpellings) : undefined,
-    maxOtherSpellings: () =>
-      (ring.ids().length + Number(acceptPlaintext)) * (1 + (traits.maxOtherSpellings?.() ?? 0)) - 1,
+    equals: secretly(traits.equals),
+    snapshot: secretly(traits.snapshot),
   });
 }
 

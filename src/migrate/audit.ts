@@ -2,7 +2,6 @@ import { ConversionError, problemWithPath, type ConversionErrorCode } from '../c
 import type { AnyConverter } from '../core/converter.js';
 import { isUnreadable, unlessRefused } from '../core/refusals.js';
 import { checkConverter } from '../core/traits.js';
-import { openColumn } from './open-column.js';
 import { batchSizeOf, checkOptions, SCAN_OPTIONS, type ScanOptions } from './options.js';
 import { startProgress } from './progress.js';
 import { withSession, type Db } from './session.js';
@@ -39,8 +38,8 @@ const MAX_SAMPLES = 10;
 export async function auditColumn(db: Db, options: ScanOptions & { readonly converter: AnyConverter }): Promise<Audit> {
   checkOptions(options, [...SCAN_OPTIONS, 'converter']);
   checkConverter(options.converter);
-  return withSession(db, async (session) => {
-    const column = await openColumn(session, options);
+  return withSession(db, async (session, engine) => {
+    const column = await engine.openColumn(session, options);
     const form = formFor(options.converter, column);
     const report = startProgress(options, options.onProgress ? await column.count() : 0);
     const found = { rows: 0, unreadable: 0, outdated: 0, samples: [] as Audit['samples'][number][] };

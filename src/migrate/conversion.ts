@@ -39,7 +39,7 @@ export function conversionOf(from: StoredForm, to: StoredForm): Conversion {
     }
   };
   const checked = (raw: unknown): { model: unknown; written: unknown } => {
-    if (target.claims?.(raw) && !source.claims?.(raw)) {
+    if (target.search.claims?.(raw) && !source.search.claims?.(raw)) {
       throw columnError(
         to.codec,
         'UNSUPPORTED',
@@ -54,7 +54,7 @@ export function conversionOf(from: StoredForm, to: StoredForm): Conversion {
   // What is about to be encrypted is a secret already.
   const converted = locating(to.codec.location)(discreet(target.secrecy, checked));
   const [oldFormat, newFormat] = [formatOf(from.codec.converter), formatOf(to.codec.converter)];
-  const isPlain = !source.isMapped && !target.isMapped;
+  const isPlain = !source.model.isMapped && !target.model.isMapped;
   return {
     from,
     to,
@@ -68,7 +68,7 @@ export function conversionOf(from: StoredForm, to: StoredForm): Conversion {
     },
     keepsMeaning:
       from.codec.converter === to.codec.converter ||
-      !!(source.isPlainNumber && target.isPlainNumber) ||
+      !!(source.model.isPlainNumber && target.model.isPlainNumber) ||
       (isPlain && sameJson({ ...oldFormat, maxLength: 0 }, { ...newFormat, maxLength: 0 })),
   };
 }

@@ -1,12 +1,9 @@
 import type { EnumConverter, Given } from '../core/converter.js';
 import { checkChoiceOption, invalidDefinition, unlessRefused } from '../core/refusals.js';
 import { checkConverter } from '../core/traits.js';
-import { postgres } from '../dialects/postgres/index.js';
-import { quoteIdentifier, quoteText } from '../dialects/quoting.js';
-import { sqlite } from '../dialects/sqlite/index.js';
 import { conversionOf } from './conversion.js';
-import { checkOptions, locationOf, qualified, type ColumnName } from './options.js';
-import { conversionScript } from './postgres/script.js';
+import { ENGINES, type Engine } from './engines.js';
+import { checkOptions, locationOf, type ColumnName } from './options.js';
 import { storedForm } from './stored-form.js';
 
 interface SqlOptions<Model> extends ColumnName {
@@ -23,7 +20,7 @@ interface SqlOptions<Model> extends ColumnName {
  * console.log(convertColumnSql('postgres', { table: 'orders', column: 'status', from, to }));
  */
 export function convertColumnSql<Model>(dialectName: 'postgres' | 'sqlite', options: SqlOptions<Model>): string {
-  checkChoiceOption('dialect', dialectName, ['postgres', 'sqlite']);
+  checkChoiceOption('dialect', dialectName, Object.keys(ENGINES));
   checkOptions(options, ['table', 'column', 'schema', 'from', 'to']);
   const { from, to } = options;
   for (const converter of [from, to]) {
@@ -33,14 +30,15 @@ export function convertColumnSql<Model>(dialectName: 'postgres' | 'sqlite', opti
       'Found a converter with no list of values, expected an enum or boolean one. Use convertColumn().',
     );
   }
-  const dialect = dialectName === 'postgres' ? postgres : sqlite;
+  const engine = ENGINES[dialectName] as Engine;
+  const { dialect } = engine;
   const shape = {
     dialect,
     location: locationOf(options),
     isArray: false,
     type: dialect.handlerFor(from.storage).columnType,
   };
-  const type = dialect === sqlite ? shape.type : dialect.handlerFor(to.storage).columnType;
+  const type = engine.altersInSql ? dialect.handlerFor(to.storage).columnType : shape.type;
   const conversion = conversionOf(storedForm(from, shape), storedForm(to, { ...shape, type }));
   const kept = from.values.filter((model) => to.values.includes(model));
   if (kept.length === 0) throw invalidDefinition('Found two converters with no member in common, expected one enum.');
@@ -53,19 +51,5 @@ export function convertColumnSql<Model>(dialectName: 'postgres' | 'sqlite', opti
         mapping.set(raw, conversion.convertDefault(raw));
     }
   }
-  return dialect === postgres
-    ? conversionScript(options, mapping, conversion.to.codec)
-    : sqliteUpdate(options, mapping);
-}
-
-function sqliteUpdate(name: ColumnName, mapping: ReadonlyMap<string, string>): string {
-  // Qualified, since SQLite may take an unknown name in double quotes for text.
-  const column = `${quoteIdentifier(name.table)}.${quoteIdentifier(name.column)}`;
-  return [
-    `UPDATE OR ABORT ${qualified(name)} SET ${quoteIdentifier(name.column)} = CASE CAST(${column} AS TEXT) COLLATE BINARY`,
-    ...[...mapping].map(([raw, literal]) => `  WHEN ${quoteText(raw)} THEN ${literal}`),
-    // SQLite has no RAISE outside triggers, but it quotes a bad JSON path in its error.
-    `  ELSE json_extract('{}', 'No mapping for ' || quote(${column}))`,
-    `END WHERE ${column} IS NOT NULL;`,
-  ].join('\n');
+  return engine.script(options, mapping, conversion.to.codec);
 }

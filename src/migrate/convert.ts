@@ -1,16 +1,6 @@
-import type { Converter, Given } from '../core/converter.js';
 import { checkConverter } from '../core/traits.js';
-import { checkOptions, WRITE_OPTIONS, type Counts, type WriteOptions } from './options.js';
-import { convertPostgres } from './postgres/convert.js';
+import { checkOptions, WRITE_OPTIONS, type ConvertOptions, type Counts } from './options.js';
 import { withSession, type Db } from './session.js';
-import { convertSqlite } from './sqlite/convert.js';
-
-export interface ConvertOptions<Model = unknown> extends WriteOptions {
-  readonly from: Converter<Model>;
-  readonly to: Converter<Given<Model>>;
-  /** Keeps the column's type, for an entity that declares one. By default `to` picks it. */
-  readonly keepType?: boolean | undefined;
-}
 
 /**
  * Changes a column's values, type and default from one converter's to another's, all or nothing. It locks the table.
@@ -24,7 +14,5 @@ export async function convertColumn<Model>(db: Db, options: ConvertOptions<Model
   checkOptions(options, [...WRITE_OPTIONS, 'from', 'to', 'keepType']);
   checkConverter(options.from);
   checkConverter(options.to);
-  return withSession(db, async (session) =>
-    session.dialect === 'postgres' ? convertPostgres(session, options) : convertSqlite(session, options),
-  );
+  return withSession(db, async (session, engine, { spellDefault }) => engine.convert(session, options, spellDefault));
 }

@@ -5,9 +5,9 @@ import { traitsOf } from '../core/traits.js';
 
 /** A conversion goes by a member's value. Between two versions of an enum, that can be another member's now. */
 export function checkSameEnums(from: AnyConverter, to: AnyConverter): void {
-  const [source, target] = [traitsOf(from), traitsOf(to)];
   // The application's own functions may do the translating.
-  if (source.isMapped || target.isMapped) return;
+  if (traitsOf(from).model.isMapped || traitsOf(to).model.isMapped) return;
+  const [source, target] = [traitsOf(from).shape, traitsOf(to).shape];
   const [before, now] = [[...(source.layout?.members?.values() ?? [])], [...(target.layout?.members?.values() ?? [])]];
   for (const { name, value } of before) {
     const namesake = now.find((member) => member.name === name);

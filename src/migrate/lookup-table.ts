@@ -3,8 +3,6 @@ import { invalidDefinition } from '../core/refusals.js';
 import { traitsOf, type Layout } from '../core/traits.js';
 import { columnCodec } from '../dialects/column-codec.js';
 import { formatColumnType } from '../dialects/column-type.js';
-import { postgres } from '../dialects/postgres/index.js';
-import { sqlite } from '../dialects/sqlite/index.js';
 import { storedMembers } from '../dialects/member-check.js';
 import { checkOptions, qualified, type TableName } from './options.js';
 import { withSession, type Db } from './session.js';
@@ -23,8 +21,7 @@ export async function enumLookupTable(
   checkOptions(options, ['table', 'schema', 'converter']);
   const { converter } = options;
   const members = [...membersOf(converter)];
-  return withSession(db, async (session) => {
-    const dialect = session.dialect === 'postgres' ? postgres : sqlite;
+  return withSession(db, async (session, { dialect, jsonItems: items }) => {
     const codec = columnCodec(converter, dialect, { table: options.table, column: 'id' });
     const [table, type] = [qualified(options), formatColumnType(codec.handler.columnType)];
     const rows = storedMembers(codec).map((stored) => {
@@ -32,8 +29,6 @@ export async function enumLookupTable(
       return [String(stored), members.find(({ value }) => value === model)?.name];
     });
     const id = `CAST(item ->> 0 AS ${type})`;
-    const items =
-      dialect === postgres ? 'json_array_elements($1::text::json) AS item' : '(SELECT value AS item FROM json_each(?))';
     const values = [JSON.stringify(rows)];
 
     await session.query(`CREATE TABLE IF NOT EXISTS ${table} (id ${type} PRIMARY KEY NOT NULL, name text NOT NULL)`);
@@ -51,8 +46,8 @@ export async function enumLookupTable(
 }
 
 function membersOf(converter: EnumConverter<unknown>): ReturnType<NonNullable<Layout['members']>['values']> {
-  const { layout } = traitsOf(converter);
-  const members = (layout?.formats?.[0] ? traitsOf(layout.formats[0]).layout : layout)?.members;
+  const { layout } = traitsOf(converter).shape;
+  const members = (layout?.formats?.[0] ? traitsOf(layout.formats[0]).shape.layout : layout)?.members;
   if (members && converter.values) return members.values();
   throw invalidDefinition('Found a converter without named members, expected enumAsInt() or enumAsString().');
 }

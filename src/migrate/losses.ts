@@ -49,7 +49,7 @@ function isSameTo(judge: Pick<AnyConverter, 'equals'>, model: unknown, back: unk
 }
 
 function declares(converter: AnyConverter, key: string): boolean {
-  const { fields, layout } = traitsOf(converter);
+  const { fields, layout } = traitsOf(converter).shape;
   const inside = [...childrenOf(converter).values(), layout?.encryption?.inner, layout?.formats?.[0]];
   return !!fields?.has(key) || inside.some((child) => child && declares(child, key));
 }

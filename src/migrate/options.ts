@@ -1,7 +1,7 @@
 import type { ErrorLocation } from '../core/conversion-error.js';
+import type { Converter, Given } from '../core/converter.js';
 import { checkWholeOption, refusal } from '../core/refusals.js';
 import { quoteIdentifier } from '../dialects/quoting.js';
-import type { Progress } from './progress.js';
 
 export interface TableName {
   /** As the database spells it, without quotes. */
@@ -12,6 +12,17 @@ export interface TableName {
 
 export interface ColumnName extends TableName {
   readonly column: string;
+}
+
+/**
+ * How many rows a helper has been through.
+ *
+ * @example
+ * const onProgress = ({ done, total }: Progress) => console.log(`${done} of ${total}`);
+ */
+export interface Progress {
+  readonly done: number;
+  readonly total: number;
 }
 
 export interface ScanOptions extends ColumnName {
@@ -27,6 +38,13 @@ export interface WriteOptions extends ScanOptions {
   readonly dryRun?: boolean | undefined;
   /** How many milliseconds to wait for a lock on Postgres. By default, the session's setting holds. */
   readonly lockTimeout?: number | undefined;
+}
+
+export interface ConvertOptions<Model = unknown> extends WriteOptions {
+  readonly from: Converter<Model>;
+  readonly to: Converter<Given<Model>>;
+  /** Keeps the column's type, for an entity that declares one. By default `to` picks it. */
+  readonly keepType?: boolean | undefined;
 }
 
 /** `rows` counts NULLs too. `changed` counts the rows whose stored value is now another. */

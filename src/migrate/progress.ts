@@ -1,15 +1,4 @@
-import type { ScanOptions } from './options.js';
-
-/**
- * How many rows a helper has been through.
- *
- * @example
- * const onProgress = ({ done, total }: Progress) => console.log(`${done} of ${total}`);
- */
-export interface Progress {
-  readonly done: number;
-  readonly total: number;
-}
+import type { Progress, ScanOptions } from './options.js';
 
 interface Terminal {
   readonly isTTY?: boolean;

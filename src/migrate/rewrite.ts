@@ -3,7 +3,6 @@ import type { AnyConverter } from '../core/converter.js';
 import { isUnreadable } from '../core/refusals.js';
 import { checkConverter } from '../core/traits.js';
 import { checkNothingLost } from './losses.js';
-import { openColumn } from './open-column.js';
 import { batchSizeOf, checkOptions, WRITE_OPTIONS, type Counts, type WriteOptions } from './options.js';
 import { startProgress } from './progress.js';
 import { withSession, type Db } from './session.js';
@@ -32,8 +31,8 @@ export async function rewriteColumn(
 ): Promise<Counts> {
   checkOptions(options, [...WRITE_OPTIONS, 'converter']);
   checkConverter(options.converter);
-  return withSession(db, async (session) => {
-    const column = await openColumn(session, options);
+  return withSession(db, async (session, engine) => {
+    const column = await engine.openColumn(session, options);
     if (column.isKey) {
       const problem =
         'Found a key column, whose rows the application could not find while they change. Use convertColumn().';

@@ -34,14 +34,14 @@ export function storedForm(converter: AnyConverter, { dialect, location, type, i
   const { handler } = columnCodec(converter, dialect, location, type);
   const item = codecWith(converter, dialect, location, handler, { isStrict: true, notice });
   const codec = isArray ? arrayCodec(item) : item;
-  const isParsed = dialect.name === 'postgres' && !isArray && /^jsonb?$/.test(type.name);
+  const isParsed = dialect.hasTextProtocol && !isArray && /^jsonb?$/.test(type.name);
   const holdsJson = converter.storage.kind === 'json';
 
   const isSameItem = (raw: unknown, written: unknown): boolean => {
     if (raw === written || raw === null || written === null) return raw === written;
     if (holdsJson) return isSameJson(raw, written);
-    if (dialect.name === 'sqlite' && typeof raw === 'string') return false;
-    return converter.storage.kind === 'bytes' && dialect.name === 'postgres'
+    if (!dialect.hasTextProtocol && typeof raw === 'string') return false;
+    return converter.storage.kind === 'bytes' && dialect.hasTextProtocol
       ? false
       : isSameStored(item, raw, written as never);
   };
@@ -56,7 +56,7 @@ export function storedForm(converter: AnyConverter, { dialect, location, type, i
     write(model) {
       // Only a JSON null reads as null, and it stays one where it can.
       const value = model === null && holdsJson ? 'null' : codec.write(model);
-      if (dialect.name === 'sqlite' || value === null) return value;
+      if (!dialect.hasTextProtocol || value === null) return value;
       return isBytes(value) ? spellBytes(value) : String(value);
     },
     isSame: (raw, written) =>

@@ -1,9 +1,9 @@
-export { converted, ConvertedColumn } from './converted-column.js';
-export type { Convention, ConventionColumn } from './metadata/conventions.js';
+export { connectionOf } from './connection.js';
+export { addModelOrder } from './filters/model-order.js';
+export { Fields, Includes } from './filters/operators.js';
 export { fromDatabase, toDatabase } from './raw-values.js';
+export type { Convention, ConventionColumn } from './schema/conventions.js';
+export { converted, ConvertedColumn } from './schema/converted-column.js';
+export { convertedColumns, ConvertedColumns } from './schema/converted-columns.js';
 export { transformer } from './transformer.js';
 export { withConverters } from './with-converters.js';
-export { convertedColumns, ConvertedColumns } from './converted-columns.js';
-export { addModelOrder } from './model-order.js';
-export { Fields, Includes } from './operators.js';
-export { connectionOf } from './connection.js';

@@ -1,8 +1,7 @@
 import type { DataSource, EntityTarget, ObjectLiteral } from 'typeorm';
 import { ConversionError } from '../core/conversion-error.js';
 import { refusal } from '../core/refusals.js';
-import { codecOf } from './adopted.js';
-import type { Column } from './internals.js';
+import { codecOf, type Column } from './conversion.js';
 
 type PropertyPath<Entity> = (keyof Entity & string) | `${string}.${string}`;
 type PropertyType<Entity, Path> = Path extends keyof Entity ? Entity[Path] : unknown;

@@ -5,8 +5,8 @@ import { mapItems } from '../core/documents/path.js';
 import { refusal } from '../core/refusals.js';
 import { traitsOf, type Reader, type Source } from '../core/traits.js';
 import { postgres } from '../dialects/postgres/index.js';
-import { marked } from './column-mark.js';
-import { isOperator } from './find-operators.js';
+import { isOperator } from './filters/find-operators.js';
+import { marked } from './schema/column-mark.js';
 
 // Without withConverters the database is unknown. Postgres's checks of a number that may be rounded suit both.
 const PARSED_BY_TYPEORM: Source = {
@@ -55,7 +55,10 @@ function forTypeorm(stored: unknown, kind: StorageKind): unknown {
 }
 
 function decoder(converter: AnyConverter): Reader<unknown> {
-  const { reader, readsNull, guesses, modelClass } = traitsOf(converter);
+  const { reader } = traitsOf(converter);
+  const { readsNull } = traitsOf(converter).nulls;
+  const { guesses } = traitsOf(converter).search;
+  const { modelClass } = traitsOf(converter).model;
   const { values } = converter as Partial<EnumConverter<unknown>>;
   const read = reader(PARSED_BY_TYPEORM);
   // On SQLite, save() decodes a reloaded value a second time.

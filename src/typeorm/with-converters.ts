@@ -1,16 +1,11 @@
-import type { DataSource, EntityMetadata } from 'typeorm';
+import type { DataSource } from 'typeorm';
 import { ConversionError } from '../core/conversion-error.js';
-import { unknownInternals } from '../core/override.js';
 import { refusal } from '../core/refusals.js';
-import type { Dialect } from '../dialects/dialect.js';
-import { postgres } from '../dialects/postgres/index.js';
-import { sqlite } from '../dialects/sqlite/index.js';
-import type { Builder } from './internals.js';
-import { adoptColumns } from './metadata/adoption.js';
-import { conventionLookup, type Convention } from './metadata/conventions.js';
-import { BUILDER_FACTORIES, ownBuilders, ownManagers, ownQueryRunners } from './own-classes.js';
-import { bypassSeams, markReach } from './plain-queries.js';
-import { SEAMS } from './seams/index.js';
+import type { Driver } from '../drivers/driver.js';
+import { driverOfTypeorm, TYPEORM_TYPES } from '../drivers/index.js';
+import { extendDataSource } from './hooks/data-source.js';
+import { conventionLookup, type Convention } from './schema/conventions.js';
+import { newState } from './state.js';
 
 // Registered, so that a second call is noticed from either module format.
 const SET_UP = Symbol.for('orm-converters.typeorm.set-up');
@@ -30,48 +25,18 @@ export function withConverters<Source extends DataSource>(
     if (conventions.length === 0) return dataSource;
     throw new ConversionError('INVALID_DEFINITION', 'Found a second withConverters(). Give the first all conventions.');
   }
-  const dialect = dialectOf(dataSource);
+  const driver = driverOf(dataSource);
   if (dataSource.isInitialized) {
     throw new ConversionError('SETUP_REQUIRED', 'Found an initialized DataSource. Call withConverters() before that.');
   }
-  const byConvention = conventionLookup(dataSource, conventions);
-
-  const builders = ownBuilders(dataSource);
-  const allBuilders = Object.values(builders) as Builder[];
-  const setup = { dataSource, builders, allBuilders, manager: ownManagers(dataSource) };
-  for (const seam of SEAMS) seam.install?.(setup);
-  for (const builder of allBuilders) bypassSeams(builder, BUILDER_FACTORIES);
-  ownQueryRunners(dataSource, (runner) => {
-    for (const seam of SEAMS) seam.queryRunner?.(runner);
-  });
-
-  // Last, so that after a failure above no column is converted and start-up fails too.
-  onMetadata(dataSource, (entities) => {
-    adoptColumns(entities, { dialect, driver: dataSource.driver, byConvention, seams: SEAMS });
-    markReach(entities);
-  });
+  extendDataSource(newState(dataSource, driver), conventionLookup(dataSource, conventions));
   return Object.defineProperty(dataSource, SET_UP, { value: true });
 }
 
-export function dialectOf(dataSource: DataSource): Dialect {
+export function driverOf(dataSource: DataSource): Driver {
   const type = (dataSource as Partial<DataSource> | undefined)?.options?.type;
-  if (type === 'postgres') return postgres;
-  if (type === 'better-sqlite3') return sqlite;
-  const expected = "a DataSource of type 'postgres' or 'better-sqlite3'";
+  const driver = driverOfTypeorm(type);
+  if (driver) return driver;
+  const expected = `a DataSource of type ${TYPEORM_TYPES.map((known) => `'${known}'`).join(' or ')}`;
   throw refusal('UNSUPPORTED', type ?? dataSource, expected, 'On other databases, use transformer() alone.');
-}
-
-/** `buildMetadatas()` assigns this property after building the metadata and before validating it. */
-function onMetadata(dataSource: DataSource, adopt: (entities: EntityMetadata[]) => void): void {
-  let current = dataSource.entityMetadatas;
-  if (!Object.hasOwn(dataSource, 'entityMetadatas')) throw unknownInternals('no property entityMetadatas');
-  Object.defineProperty(dataSource, 'entityMetadatas', {
-    configurable: true,
-    enumerable: true,
-    get: () => current,
-    set(entities: EntityMetadata[]) {
-      adopt(entities);
-      current = entities;
-    },
-  });
 }

@@ -45,7 +45,7 @@ export function decimal(options: { readonly precision: number; readonly scale: n
   return scalar<string, string>({
     storage: { kind: 'decimal', precision, scale },
     queryable: 'order',
-    isPlainNumber: true,
+    model: { isPlainNumber: true },
     encode,
     decode(stored) {
       if (typeof stored === 'number') return encode(spellDouble(checkFinite(stored), scale));

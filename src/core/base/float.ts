@@ -13,7 +13,7 @@ export function float(): Converter<number, number> {
   return scalar<number, number>({
     storage: { kind: 'float' },
     queryable: 'order',
-    isPlainNumber: true,
+    model: { isPlainNumber: true },
     encode: checkFinite,
     decode: readFloat,
   });

@@ -43,7 +43,7 @@ export function int64(): Converter<bigint, bigint> {
   return scalar<bigint, bigint>({
     storage: { kind: 'int64' },
     queryable: 'order',
-    isPlainNumber: true,
+    model: { isPlainNumber: true },
     encode(model) {
       if (typeof model !== 'bigint') throw wrongType(model, 'a bigint');
       return check(model);
@@ -61,7 +61,7 @@ function wholeNumber(kind: 'int' | 'safeInt', min: number, max: number): Convert
   return scalar<number, number>({
     storage: { kind },
     queryable: 'order',
-    isPlainNumber: true,
+    model: { isPlainNumber: true },
     encode(model) {
       if (typeof model !== 'number') throw wrongType(model, 'a number');
       return check(model);

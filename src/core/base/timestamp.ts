@@ -50,7 +50,7 @@ export function storedDate<Stored>(
   };
   return scalar<Date, Stored>({
     storage,
-    layout,
+    shape: { layout },
     queryable: 'order',
     encode: (model) => encodeTime(timeOf(model)),
     decode,

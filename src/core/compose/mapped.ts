@@ -1,8 +1,8 @@
-import type { Converter, Queryable, Given } from '../converter.js';
-import { define, type Definition } from '../define.js';
+import type { Converter, Given, Queryable } from '../converter.js';
+import { definitionOf, inherit, through, type Definition } from '../define.js';
 import { discreet } from '../discretion.js';
 import { checkChoiceOption, invalidDefinition, wrongType } from '../refusals.js';
-import { traitsOf, type Traits } from '../traits.js';
+import type { ClassOf, ModelTraits } from '../traits.js';
 import { guarded } from './callback.js';
 
 /**
@@ -35,57 +35,49 @@ export function converter<Model, Inner, Stored>(
   inner: Converter<Inner, Stored>,
   mapping: Mapping<Model, Given<Inner>>,
 ): Converter<Model, Stored> {
-  return define(mapped(inner, mapping, present));
+  return mapped(inner, mapping, present);
 }
 
 export function mapped<Model, Inner, Stored>(
   inner: Converter<Inner, Stored>,
   mapping: Mapping<Model, Inner>,
   check: (model: Model) => Model,
-): Definition<Model, Stored> {
-  const traits = traitsOf(inner);
-  const { reader, otherSpellings, unknownKeys, identity, secrecy, allowsNull, allowsUndefined } = traits;
-  if (allowsNull || allowsUndefined) {
+  modelClass?: ClassOf<Model>,
+): Converter<Model, Stored> {
+  const definition = definitionOf(inner);
+  const { reader, secrecy, nulls } = definition;
+  if (nulls.allowsNull || nulls.allowsUndefined) {
     throw invalidDefinition('encode and decode are never given null. Put nullable() or optional() around the result.');
   }
   const queryable = mapping.queryable ?? inner.queryable;
   checkChoiceOption('queryable', queryable, ['order', 'equality', 'none']);
 
   const [encode, decode] = [guarded('encode', mapping.encode), guarded('decode', mapping.decode)];
-  const { toInner, toModel } = keepingUnknownKeys<Model, Inner>(unknownKeys, {
+  const { toInner, toModel } = keepingUnknownKeys<Model, Inner>(definition.model.unknownKeys, {
     toInner: discreet(secrecy, (model) => present(encode(check(model)))),
     toModel: discreet(secrecy, (value) => check(decode(present(value)))),
   });
   const equals = mapping.equals && guarded('equals', mapping.equals);
   const snapshot = mapping.snapshot && guarded('snapshot', mapping.snapshot);
 
-  return {
-    storage: inner.storage,
-    queryable,
-    depth: traits.depth,
-    fields: traits.fields,
-    items: traits.items,
-    layout: traits.layout,
-    isMapped: true,
-    readsNull: traits.readsNull,
-    guesses: traits.guesses,
-    claims: traits.claims,
-    secrecy,
-    identity: identity && ((model) => identity(toInner(model))),
-    maxOtherSpellings: traits.maxOtherSpellings,
-    otherSpellings: otherSpellings && ((model) => otherSpellings(toInner(model))),
-    encode: (model) => inner.encode(toInner(model)),
+  const inherited: Definition<Model, Stored> = {
+    ...definition,
+    ...through(definition, toInner),
+    // These describe the inner converter's models.
+    values: undefined,
+    model: { modelClass, isMapped: true },
     reader(source) {
       const read = reader(source);
       return (raw) => toModel(read(raw));
     },
-    equals: equals
-      ? discreet(secrecy, (a, b) => equals(check(a), check(b)))
-      : (a, b) => inner.equals(toInner(a), toInner(b)),
-    snapshot: snapshot
-      ? discreet(secrecy, (model) => snapshot(check(model)))
-      : (model) => (typeof model === 'object' ? toModel(inner.snapshot(toInner(model))) : model),
+    snapshot: (model) => (typeof model === 'object' ? toModel(inner.snapshot(toInner(model))) : model),
   };
+  return inherit(inherited, {
+    queryable,
+    shape: { isPlainJson: undefined },
+    ...(equals && { equals: discreet(secrecy, (a, b) => equals(check(a), check(b))) }),
+    ...(snapshot && { snapshot: discreet(secrecy, (model) => snapshot(check(model))) }),
+  });
 }
 
 function present<Value>(value: Value): Value {
@@ -100,7 +92,7 @@ interface Bridge<Model, Inner> {
 
 /** A class has no room for a document's unknown keys, so they wait beside the instance until it is saved. */
 function keepingUnknownKeys<Model, Inner>(
-  unknownKeys: Traits<Inner, unknown>['unknownKeys'],
+  unknownKeys: ModelTraits<Inner>['unknownKeys'],
   bridge: Bridge<Model, Inner>,
 ): Bridge<Model, Inner> {
   if (!unknownKeys) return bridge;

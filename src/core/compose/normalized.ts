@@ -1,5 +1,5 @@
 import type { Converter, Given } from '../converter.js';
-import { define, definitionOf } from '../define.js';
+import { definitionOf, inherit, through } from '../define.js';
 import { discreet } from '../discretion.js';
 import { guarded } from './callback.js';
 
@@ -15,17 +15,10 @@ export function normalized<Model, Stored>(
   normalize: (model: NonNullable<Model>) => Given<Model>,
 ): Converter<Model, Stored> {
   const definition = definitionOf(inner);
-  const { encode, equals, snapshot, otherSpellings, identity, secrecy } = definition;
-  const apply = discreet(secrecy, guarded('normalize', normalize));
-  const normal = (model: Model): Model => (model == null ? model : apply(model));
-  return define({
-    ...definition,
-    isPlainNumber: false,
-    isMapped: true,
-    identity: identity && ((model) => identity(normal(model))),
-    encode: (model) => encode(normal(model)),
-    equals: (a, b) => equals(normal(a), normal(b)),
-    snapshot: (model) => (typeof model === 'object' ? snapshot(model) : model),
-    otherSpellings: otherSpellings && ((model) => otherSpellings(normal(model))),
+  const apply = discreet(definition.secrecy, guarded('normalize', normalize));
+  return inherit(definition, {
+    ...through(definition, (model: Model) => (model == null ? model : apply(model))),
+    model: { isPlainNumber: false, isMapped: true },
+    snapshot: (model) => (typeof model === 'object' ? definition.snapshot(model) : model),
   });
 }

@@ -1,5 +1,5 @@
 import type { Converter, EnumConverter, Given } from '../converter.js';
-import { define, definitionOf } from '../define.js';
+import { definitionOf, inherit } from '../define.js';
 import { invalidDefinition, wrongType } from '../refusals.js';
 import { guarded } from './callback.js';
 
@@ -19,15 +19,14 @@ export function nullAs<Model, Stored>(
 ): Converter<Model, Stored>;
 export function nullAs<Model, Stored>(inner: Converter<Model, Stored>, value: () => Model): Converter<Model, Stored> {
   const definition = definitionOf(inner);
-  if (definition.allowsNull || definition.allowsUndefined) {
+  if (definition.nulls.allowsNull || definition.nulls.allowsUndefined) {
     throw invalidDefinition(
       'nullAs() would read an absent value back as another. Remove the nullable() or optional().',
     );
   }
   const fresh = guarded<void, Model>('the value of nullAs', value);
-  return define({
-    ...definition,
-    readsNull: true,
+  return inherit(definition, {
+    nulls: { readsNull: true },
     encode(model) {
       if (model === null) throw wrongType(model, 'a value, since null would be read back as another');
       return definition.encode(model);

@@ -1,5 +1,4 @@
 import type { Converter, Given } from '../converter.js';
-import { define } from '../define.js';
 import { refusal, wrongType } from '../refusals.js';
 import type { ClassOf } from '../traits.js';
 import { mapped, type Mapping } from './mapped.js';
@@ -18,7 +17,7 @@ export function valueObject<Model, Inner, Stored>(
   inner: Converter<Inner, Stored>,
   mapping: Mapping<Given<Model>, Given<Inner>>,
 ): Converter<Model, Stored> {
-  return define({ ...mapped(inner, mapping, instanceCheck(modelClass)), modelClass });
+  return mapped(inner, mapping, instanceCheck(modelClass), modelClass);
 }
 
 export function instanceCheck<Model>(modelClass: ClassOf<Model>): (model: Model) => Model {

@@ -1,6 +1,6 @@
 import type { ConversionError } from '../conversion-error.js';
 import type { Converter, EnumConverter, Given } from '../converter.js';
-import { define, definitionOf } from '../define.js';
+import { definitionOf, inherit } from '../define.js';
 import { isUnreadable } from '../refusals.js';
 import { guarded } from './callback.js';
 
@@ -28,9 +28,8 @@ export function withFallback<Model, Stored>(
 ): Converter<Model, Stored> {
   const definition = definitionOf(inner);
   const recover = guarded('the fallback', fallback);
-  return define({
-    ...definition,
-    guesses: () => true,
+  return inherit(definition, {
+    search: { guesses: () => true },
     reader(source) {
       const read = definition.reader(source);
       if (source.isStrict) return read;

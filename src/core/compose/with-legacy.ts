@@ -1,5 +1,5 @@
-import { leastQueryable, type Converter, type EnumConverter, type StorageKind, type Given } from '../converter.js';
-import { define, definitionOf, type Definition } from '../define.js';
+import { leastQueryable, type Converter, type EnumConverter, type Given, type StorageKind } from '../converter.js';
+import { definitionOf, inherit, type Definition } from '../define.js';
 import { isUnreadable, unlessRefused } from '../refusals.js';
 
 // In a text column, a value of one of these kinds is its plain text, on every database.
@@ -32,19 +32,30 @@ export function withLegacy<Model>(current: Converter<Model>, ...older: readonly 
     ({ storage }) => storage.kind === kind || (kind === 'text' && SPELLED_AS_TEXT.includes(storage.kind)),
   );
 
-  const converter = define<Model, unknown>({
-    ...definition,
+  const otherSpellings = (model: Model): unknown[] => {
+    const stored = olderFormats.flatMap((format) => spellingsIn(format, model, kind));
+    // An old spelling that now means something else would match the wrong rows.
+    const meansModel = (spelling: unknown): boolean =>
+      unlessRefused(() => current.equals(converter.decode(spelling), model), false);
+    const written = current.encode(model);
+    const all = [...(definition.search.otherSpellings?.(model) ?? []), ...stored.filter(meansModel)];
+    return [...new Set(all)].filter((spelling) => spelling !== written);
+  };
+
+  const converter = inherit<Model, unknown>(definition, {
     queryable: canMatch ? leastQueryable('equality', ...formats.map(({ queryable }) => queryable)) : 'none',
     // A filter or a sum that looks at the current shape would miss the older rows.
-    fields: undefined,
-    items: undefined,
-    isPlainNumber: false,
-    layout: { name: 'withLegacy', formats: [current, ...older] },
-    claims: (raw) => formats.some(({ claims }) => claims?.(raw)),
-    secrecy: definition.secrecy ?? (olderSecrecy && { ...olderSecrecy, isRandom: false }),
-    guesses: (raw) => formats.every(({ guesses }) => guesses?.(raw)),
+    shape: { layout: { name: 'withLegacy', formats: [current, ...older] }, fields: undefined, items: undefined },
+    model: { isPlainNumber: false },
+    search: {
+      otherSpellings,
+      maxOtherSpellings: () => formats.reduce((sum, { search }) => sum + 1 + (search.maxOtherSpellings?.() ?? 0), -1),
+      claims: (raw) => formats.some(({ search }) => search.claims?.(raw)),
+      guesses: (raw) => formats.every(({ search }) => search.guesses?.(raw)),
+    },
+    secrecy: definition.secrecy ?? (olderSecrecy && { isWhole: olderSecrecy.isWhole, isRandom: false }),
     reader(source) {
-      const readers = formats.map(({ reader, guesses, claims }) => ({ read: reader(source), guesses, claims }));
+      const readers = formats.map(({ reader, search }) => ({ ...search, read: reader(source) }));
       return (raw) => {
         const failures: unknown[] = [];
         // Damaged ciphertext must not pass for an older plain text.
@@ -67,23 +78,13 @@ export function withLegacy<Model>(current: Converter<Model>, ...older: readonly 
         throw failures.find(Boolean);
       };
     },
-    otherSpellings(model): unknown[] {
-      const stored = olderFormats.flatMap((format) => spellingsIn(format, model, kind));
-      // An old spelling that now means something else would match the wrong rows.
-      const meansModel = (spelling: unknown): boolean =>
-        unlessRefused(() => current.equals(converter.decode(spelling), model), false);
-      const written = current.encode(model);
-      const all = [...(definition.otherSpellings?.(model) ?? []), ...stored.filter(meansModel)];
-      return [...new Set(all)].filter((spelling) => spelling !== written);
-    },
-    maxOtherSpellings: () => formats.reduce((sum, format) => sum + 1 + (format.maxOtherSpellings?.() ?? 0), -1),
   });
   return converter;
 }
 
 function spellingsIn<Model>(format: Definition<Model, unknown>, model: Model, columnKind: StorageKind): unknown[] {
   // A model that the older format cannot hold is in none of its rows.
-  const stored = unlessRefused(() => [format.encode(model), ...(format.otherSpellings?.(model) ?? [])], []);
+  const stored = unlessRefused(() => [format.encode(model), ...(format.search.otherSpellings?.(model) ?? [])], []);
   if (format.storage.kind === columnKind) return stored;
   return columnKind === 'text' && SPELLED_AS_TEXT.includes(format.storage.kind) ? stored.map(String) : [];
 }

@@ -1,5 +1,5 @@
 import type { Converter } from '../converter.js';
-import { define, definitionOf, type Definition } from '../define.js';
+import { definitionOf, inherit, type Definition } from '../define.js';
 
 /**
  * A field that may be left out. A stored `null` also reads as left out, unless `inner` has a meaning for it.
@@ -12,11 +12,10 @@ export function optional<Model, Stored>(
   inner: Converter<Model, Stored>,
 ): Converter<Model | undefined, Stored | undefined> {
   const definition = definitionOf(inner);
-  const { reader, allowsNull, readsNull, holdsNull } = definition;
-  const keepsNull = allowsNull || readsNull || holdsNull;
-  return define({
-    ...passing(undefined, definition),
-    allowsUndefined: true,
+  const { reader, nulls, shape } = definition;
+  const keepsNull = nulls.allowsNull || nulls.readsNull || shape.isPlainJson;
+  return inherit(passing(undefined, definition), {
+    nulls: { allowsUndefined: true },
     reader(source) {
       const read = reader(source);
       return (raw) => (raw === undefined || (raw === null && !keepsNull) ? undefined : read(raw));
@@ -33,14 +32,12 @@ export function optional<Model, Stored>(
  */
 export function nullable<Model, Stored>(inner: Converter<Model, Stored>): Converter<Model | null, Stored | null> {
   const definition = definitionOf(inner);
-  const { reader, allowsUndefined } = definition;
-  return define({
-    ...passing(null, definition),
-    allowsNull: true,
-    readsNull: false,
+  const { reader, nulls } = definition;
+  return inherit(passing(null, definition), {
+    nulls: { allowsNull: true, readsNull: false },
     reader(source) {
       const read = reader(source);
-      return (raw) => (raw === null || (raw === undefined && !allowsUndefined) ? null : read(raw));
+      return (raw) => (raw === null || (raw === undefined && !nulls.allowsUndefined) ? null : read(raw));
     },
   });
 }

@@ -1,9 +1,9 @@
-import type { Converter } from '../converter.js';
+import type { Converter, JsonValue } from '../converter.js';
 import { refusal } from '../refusals.js';
 import { traitsOf } from '../traits.js';
 import { checkArray, container } from './container.js';
 import type { Spell } from './json-spelling.js';
-import { sameItems, type JsonValue } from './json-value.js';
+import { sameItems } from './json-value.js';
 import { mapItems } from './path.js';
 
 /**
@@ -16,8 +16,7 @@ export function array<Item>(inner: Converter<Item>): Converter<Item[], JsonValue
   const { reader } = traitsOf(inner);
   return container<Item[], JsonValue[]>({
     children: [inner],
-    layout: { name: 'array' },
-    items: inner,
+    shape: { layout: { name: 'array' }, items: inner },
     writer(spell) {
       const write = itemWriter(inner, spell);
       return (items) => mapItems(checkArray(items), write);
@@ -40,8 +39,8 @@ export function listComparer<Item>(inner: Converter<Item>): Pick<Converter<Item[
 /** An array cannot leave an item out, so an absent one is `null`, unless that means something else. */
 export function itemWriter<Item>(inner: Converter<Item>, spell: Spell): (item: Item) => JsonValue {
   const write = spell(inner);
-  const { reader, allowsUndefined } = traitsOf(inner);
-  if (!allowsUndefined) return write as (item: Item) => JsonValue;
+  const { reader, nulls } = traitsOf(inner);
+  if (!nulls.allowsUndefined) return write as (item: Item) => JsonValue;
   return (item) => {
     const json = write(item);
     if (json === undefined && reader({ origin: 'document' })(null) !== undefined) {

@@ -1,18 +1,16 @@
 import { tagOf } from '../built-in-objects.js';
-import { leastQueryable, type AnyConverter, type Converter, type Queryable } from '../converter.js';
+import { leastQueryable, type AnyConverter, type Converter, type JsonValue, type Queryable } from '../converter.js';
 import { define, type Definition } from '../define.js';
 import { parseJsonText } from '../formats/json-text.js';
 import { wrongType } from '../refusals.js';
-import { traitsOf, unwrapping, type Reader, type Source, type Traits } from '../traits.js';
+import { traitsOf, unwrapping, type ModelTraits, type Reader, type SecrecyTraits, type Source } from '../traits.js';
 import { identityWriter, inside, jsonWriter, type Spell } from './json-spelling.js';
-import { MAX_DEPTH, tooDeep, type JsonValue } from './json-value.js';
+import { MAX_DEPTH, tooDeep } from './json-value.js';
 
 export type Entries = Record<string, unknown>;
 
-interface ContainerDefinition<Model, Stored> extends Pick<
-  Definition<Model, Stored>,
-  'equals' | 'snapshot' | 'unknownKeys' | 'fields' | 'items' | 'layout'
-> {
+interface ContainerDefinition<Model, Stored> extends Pick<Definition<Model, Stored>, 'equals' | 'snapshot' | 'shape'> {
+  readonly model?: ModelTraits<Model>;
   readonly children: readonly AnyConverter[];
   /** Makes `encode`, given how to spell the children's values. */
   writer(this: void, spell: Spell): (model: Model) => Stored;
@@ -22,19 +20,19 @@ interface ContainerDefinition<Model, Stored> extends Pick<
 
 /** A converter that holds other converters' values in a JSON object or array. */
 export function container<Model, Stored>(definition: ContainerDefinition<Model, Stored>): Converter<Model, Stored> {
-  const { children, reader, writer, ...methods } = definition;
-  const depth = 1 + Math.max(0, ...children.map((child) => traitsOf(child).depth ?? 0));
+  const { children, reader, writer, shape, ...methods } = definition;
+  const depth = 1 + Math.max(0, ...children.map((child) => traitsOf(child).shape.depth ?? 0));
   if (depth > MAX_DEPTH) throw tooDeep();
   const storage = { kind: 'json' } as const;
   return define({
     ...methods,
-    ...secretsIn(children, () => writer(identityWriter) as (model: Model) => JsonValue),
+    secrecy: secretsIn(children, () => writer(identityWriter) as (model: Model) => JsonValue),
     encode: writer(jsonWriter),
     storage,
     queryable: wholeValueQueryable(children),
-    depth,
+    shape: { ...shape, depth },
     // Not worth trying first under withLegacy, where a failure for each old row is slow.
-    guesses: (raw) => typeof raw === 'string' && !/^\s*[[{"]/.test(raw),
+    search: { guesses: (raw) => typeof raw === 'string' && !/^\s*[[{"]/.test(raw) },
     reader(source) {
       const read = reader(inside(source));
       if (source.origin !== 'column') return unwrapping(storage, read)(source);
@@ -47,17 +45,17 @@ export function container<Model, Stored>(definition: ContainerDefinition<Model, 
 export function secretsIn<Model>(
   children: readonly AnyConverter[],
   identity: () => (model: Model) => JsonValue,
-): Pick<Traits<Model, unknown>, 'secrecy' | 'identity'> {
+): SecrecyTraits<Model> | undefined {
   const secrets = children.flatMap((child) => traitsOf(child).secrecy ?? []);
-  if (secrets.length === 0) return {};
-  return { secrecy: { isWhole: false, isRandom: secrets.some(({ isRandom }) => isRandom) }, identity: identity() };
+  if (secrets.length === 0) return undefined;
+  return { isWhole: false, isRandom: secrets.some(({ isRandom }) => isRandom), identity: identity() };
 }
 
 /** Comparing a whole value is sound only if each part has one spelling. */
 export function wholeValueQueryable(children: readonly AnyConverter[]): Queryable {
   const levels = children.map((child) => {
-    const { otherSpellings, readsNull } = traitsOf(child);
-    return otherSpellings || readsNull ? 'none' : child.queryable;
+    const { search, nulls } = traitsOf(child);
+    return search.otherSpellings || nulls.readsNull ? 'none' : child.queryable;
   });
   return leastQueryable('equality', ...levels);
 }

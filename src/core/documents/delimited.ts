@@ -21,12 +21,12 @@ export function delimited<Item>(
   inner: Converter<Item>,
   options: { readonly separator: string },
 ): Converter<Item[], string> {
-  const { reader, allowsNull, allowsUndefined } = traitsOf(inner);
+  const { reader, nulls } = traitsOf(inner);
   const separator = (options as typeof options | undefined)?.separator;
   if (typeof separator !== 'string' || separator === '') {
     throw refusal('INVALID_DEFINITION', separator, 'a separator', "Pass one, such as { separator: ';' }.");
   }
-  if (inner.storage.kind === 'json' || allowsNull || allowsUndefined) {
+  if (inner.storage.kind === 'json' || nulls.allowsNull || nulls.allowsUndefined) {
     throw invalidDefinition('delimited() holds only scalars that are always present. Use array() for other items.');
   }
   // With ', ' as the separator, 'a,b' is still two items.
@@ -46,9 +46,8 @@ export function delimited<Item>(
   return define<Item[], string>({
     storage,
     queryable: wholeValueQueryable([inner]),
-    layout: { name: 'delimited', settings: { separator: mark } },
-    items: inner,
-    ...secretsIn<Item[]>([inner], () => (items) => items.map((item) => identityWriter(inner)(item) ?? null)),
+    shape: { layout: { name: 'delimited', settings: { separator: mark } }, items: inner },
+    secrecy: secretsIn<Item[]>([inner], () => (items) => items.map((item) => identityWriter(inner)(item) ?? null)),
     encode: (items) => mapItems(checkArray(items), spell).join(separator),
     reader(source) {
       const read = reader(asDocument(source));

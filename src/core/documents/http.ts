@@ -1,8 +1,7 @@
 import { ConversionError, partsOf } from '../conversion-error.js';
-import type { Converter, Given } from '../converter.js';
+import type { Converter, Given, JsonValue } from '../converter.js';
 import { traitsOf } from '../traits.js';
 import { jsonWriter, REQUEST } from './json-spelling.js';
-import type { JsonValue } from './json-value.js';
 import type { SchemaResult, StandardSchema } from './standard-schema.js';
 
 /**

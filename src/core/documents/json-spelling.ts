@@ -1,9 +1,8 @@
 import { isBytes } from '../built-in-objects.js';
-import type { Converter, StorageKind } from '../converter.js';
+import type { Converter, JsonValue, StorageKind } from '../converter.js';
 import { fromBase64, toBase64 } from '../formats/base64.js';
 import { wrongType } from '../refusals.js';
 import { traitsOf, type Source } from '../traits.js';
-import type { JsonValue } from './json-value.js';
 
 /** Gives a function that spells a converter's models as JSON. Only an absent `optional` gives `undefined`. */
 export type Spell = <Model>(converter: Converter<Model>) => (model: Model) => JsonValue | undefined;
@@ -23,7 +22,7 @@ export function storedAsJson(stored: unknown): JsonValue | undefined {
 
 /** Like `jsonWriter`, but with plaintext for ciphertext, so that equal models are spelled alike. It is never stored. */
 export function identityWriter<Model>(converter: Converter<Model>): (model: Model) => JsonValue | undefined {
-  const [write, { identity }] = [jsonWriter(converter), traitsOf(converter)];
+  const [write, identity] = [jsonWriter(converter), traitsOf(converter).secrecy?.identity];
   return identity ? (model) => (model == null ? (model as null | undefined) : identity(model)) : write;
 }
 

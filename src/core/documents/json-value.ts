@@ -1,17 +1,10 @@
 import { checkFinite } from '../base/float.js';
 import { getOwn, isPlainObject, setOwn } from '../built-in-objects.js';
 import { ConversionError, type PathSegment } from '../conversion-error.js';
+import type { JsonValue } from '../converter.js';
 import { checkText, isWellFormed } from '../formats/unicode.js';
 import { refusal } from '../refusals.js';
 import { under } from './path.js';
-
-/**
- * What a document converter's `encode` returns.
- *
- * @example
- * const stored: JsonValue = c.toJson(c.int64(), 5n);
- */
-export type JsonValue = null | boolean | number | string | JsonValue[] | { [key: string]: JsonValue };
 
 export const MAX_DEPTH = 500;
 

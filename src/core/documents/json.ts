@@ -1,13 +1,13 @@
 import { getOwn, isPlainObject, setOwn } from '../built-in-objects.js';
 import { guarded } from '../compose/callback.js';
 import { ConversionError } from '../conversion-error.js';
-import type { Converter, Given } from '../converter.js';
+import type { Converter, Given, JsonValue } from '../converter.js';
 import { scalar } from '../define.js';
 import { parseOrdinaryJson } from '../formats/json-text.js';
 import { shorten } from '../preview.js';
 import { refusal, wrongType } from '../refusals.js';
 import { unwrapping } from '../traits.js';
-import { copyJson, isSoundJson, sameJson, type JsonValue } from './json-value.js';
+import { copyJson, isSoundJson, sameJson } from './json-value.js';
 import { under } from './path.js';
 import type { SchemaResult, StandardSchema } from './standard-schema.js';
 
@@ -42,7 +42,7 @@ export function json({ schema }: { readonly schema?: StandardSchema } = {}): Con
   return scalar<unknown, JsonValue>({
     storage,
     queryable: 'equality',
-    holdsNull: true,
+    shape: { isPlainJson: true },
     encode: validate ? (model) => validate(check(model), 'write') : check,
     decode,
     reader(source) {

@@ -1,10 +1,10 @@
 import { getOwn, isPlainObject, setOwn } from '../built-in-objects.js';
-import type { AnyConverter, Converter, ModelOf } from '../converter.js';
+import type { AnyConverter, Converter, JsonValue, ModelOf } from '../converter.js';
 import { checkText } from '../formats/unicode.js';
 import { refusal } from '../refusals.js';
 import { traitsOf, type Source, type Traits } from '../traits.js';
 import { checkEntries, container, type Entries } from './container.js';
-import { copyJson, sameEntries, sameJson, type JsonValue } from './json-value.js';
+import { copyJson, sameEntries, sameJson } from './json-value.js';
 import { under } from './path.js';
 
 export type Shape = Readonly<Record<string, AnyConverter>>;
@@ -80,8 +80,7 @@ export function object(shape: Shape): Converter<Entries, Entries> {
 
   return container<Entries, Entries>({
     children: Object.values(shape),
-    layout: { name: 'object' },
-    fields: new Map(Object.entries(shape)),
+    shape: { layout: { name: 'object' }, fields: new Map(Object.entries(shape)) },
     writer: (spell) => mapper(({ converter }) => spell(converter)),
     reader: (source) => mapper(({ traits }) => traits.reader(source), source.notice),
     snapshot: mapper((field) => (value) => field.converter.snapshot(value)),
@@ -95,7 +94,7 @@ export function object(shape: Shape): Converter<Entries, Entries> {
         sameEntries(unknownEntries(a) ?? {}, unknownEntries(b) ?? {}, sameJson)
       );
     },
-    unknownKeys: (model) => restorer(fields, model, unknownEntries(model)),
+    model: { unknownKeys: (model) => restorer(fields, model, unknownEntries(model)) },
   });
 }
 
@@ -139,7 +138,7 @@ function restorer(
 ): ((other: Entries) => Entries) | undefined {
   const nested = fields.flatMap((field) => {
     const value = valueIn(model, field);
-    const restore = value == null ? undefined : field.traits.unknownKeys?.(value);
+    const restore = value == null ? undefined : field.traits.model.unknownKeys?.(value);
     return restore ? [{ ...field, restore }] : [];
   });
   if (!unknown && nested.length === 0) return undefined;

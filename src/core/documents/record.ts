@@ -1,10 +1,10 @@
 import { isPlainObject, setOwn } from '../built-in-objects.js';
-import type { Converter } from '../converter.js';
+import type { Converter, JsonValue } from '../converter.js';
 import { checkText } from '../formats/unicode.js';
 import { wrongType } from '../refusals.js';
 import { traitsOf } from '../traits.js';
 import { container, type Entries } from './container.js';
-import { sameEntries, type JsonValue } from './json-value.js';
+import { sameEntries } from './json-value.js';
 import { under } from './path.js';
 
 /**
@@ -18,7 +18,7 @@ export function record(inner: Converter<unknown>): Converter<Entries, Entries> {
   const { reader } = traitsOf(inner);
   return container<Entries, Entries>({
     children: [inner],
-    layout: { name: 'record', entries: inner },
+    shape: { layout: { name: 'record', entries: inner } },
     writer: (spell) => mapValues(spell(inner)),
     reader: (source) => mapValues(reader(source)),
     equals: (a, b) => sameEntries(checkRecord(a), checkRecord(b), (x, y) => inner.equals(x, y)),

@@ -1,11 +1,11 @@
 import { tagOf } from '../built-in-objects.js';
-import type { Converter } from '../converter.js';
+import type { Converter, JsonValue } from '../converter.js';
 import { wrongType } from '../refusals.js';
 import { traitsOf } from '../traits.js';
 import { itemWriter } from './array.js';
 import { checkArray, container } from './container.js';
 import { identityWriter } from './json-spelling.js';
-import { canonicalJson, type JsonValue } from './json-value.js';
+import { canonicalJson } from './json-value.js';
 import { mapItems } from './path.js';
 
 interface Entry<Item> {
@@ -33,8 +33,7 @@ export function set<Item>(inner: Converter<Item>): Converter<Set<Item>, JsonValu
 
   return container<Set<Item>, JsonValue[]>({
     children: [inner],
-    layout: { name: 'set' },
-    items: inner,
+    shape: { layout: { name: 'set' }, items: inner },
     writer(spell) {
       const write = itemWriter(inner, spell);
       const stored = ({ item, json }: Entry<Item>): JsonValue => (secrecy ? write(item) : json);

@@ -1,10 +1,9 @@
 import { isPlainObject } from '../built-in-objects.js';
-import type { AnyConverter, Converter, ModelOf } from '../converter.js';
+import type { AnyConverter, Converter, JsonValue, ModelOf } from '../converter.js';
 import { preview } from '../preview.js';
 import { refusal } from '../refusals.js';
 import { traitsOf, type Reader, type Source } from '../traits.js';
 import { checkEntries, container, type Entries } from './container.js';
-import type { JsonValue } from './json-value.js';
 import type { Flatten, Shape } from './object.js';
 import { under } from './path.js';
 
@@ -44,7 +43,7 @@ export function union(tagField: string, variants: Shape): Converter<Entries, Ent
 
   return container<Entries, Entries>({
     children: [...byTag.values()],
-    layout: { name: 'union', settings: { tagField }, variants: new Map(Object.entries(variants)) },
+    shape: { layout: { name: 'union', settings: { tagField }, variants: new Map(Object.entries(variants)) } },
     writer(spell) {
       const writers = new Map([...byTag.values()].map((variant) => [variant, spell(variant)]));
       return (model) => {
@@ -61,18 +60,20 @@ export function union(tagField: string, variants: Shape): Converter<Entries, Ent
     },
     equals: (a, b) => checkEntries(a)[tagField] === checkEntries(b)[tagField] && variantOf(a).equals(a, b),
     snapshot: (model) => tagged(variantOf(model).snapshot(model), model[tagField]),
-    unknownKeys(model) {
-      const restore = traitsOf(variantOf(model)).unknownKeys?.(model);
-      return restore && ((other) => (other[tagField] === model[tagField] ? (restore(other) as Entries) : other));
+    model: {
+      unknownKeys(model) {
+        const restore = traitsOf(variantOf(model)).model.unknownKeys?.(model);
+        return restore && ((other) => (other[tagField] === model[tagField] ? (restore(other) as Entries) : other));
+      },
     },
   });
 }
 
 /** A variant that has no field for the tag must not take it for a newer release's key. */
 function variantReader(variant: AnyConverter, tagField: string, source: Source): Reader<unknown> {
-  const { reader, fields } = traitsOf(variant);
+  const { reader, shape } = traitsOf(variant);
   const read = reader(source);
-  if (!fields || fields.has(tagField)) return read;
+  if (!shape.fields || shape.fields.has(tagField)) return read;
   return (stored) => read(Object.fromEntries(Object.entries(stored as Entries).filter(([key]) => key !== tagField)));
 }
 
@@ -81,7 +82,7 @@ function checkVariants(tagField: string, byTag: ReadonlyMap<unknown, AnyConverte
     throw refusal('INVALID_DEFINITION', tagField, 'a field name and at least one variant', 'Correct the union.');
   }
   for (const [tag, variant] of byTag) {
-    const { fields, layout } = traitsOf(variant);
+    const { fields, layout } = traitsOf(variant).shape;
     if (!fields && !layout?.formats) {
       throw refusal('INVALID_DEFINITION', tag, 'a variant that is built on object()', 'Wrap its value in one.');
     }

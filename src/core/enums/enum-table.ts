@@ -64,13 +64,15 @@ export function enumTable<Stored extends string | number>(table: EnumTable<Store
   return scalar<unknown, Stored>({
     storage: base.storage,
     queryable,
-    layout: { name: base.storage.kind === 'text' ? 'enumAsString' : 'enumAsInt', members: bySpelling },
+    shape: { layout: { name: base.storage.kind === 'text' ? 'enumAsString' : 'enumAsInt', members: bySpelling } },
     values: [...byValue.keys()],
     encode,
     decode: (raw) => bySpelling.get(raw)?.value ?? decodeOther(raw),
-    otherSpellings: bySpelling.size > byValue.size ? (model) => byValue.get(model)?.slice(1) ?? [] : undefined,
-    maxOtherSpellings: () => Math.max(...[...byValue.values()].map(({ length }) => length - 1)),
-    guesses: (raw) => !bySpelling.has(raw) && !(base.storage.kind !== 'text' && bySpelling.has(Number(raw))),
+    search: {
+      otherSpellings: bySpelling.size > byValue.size ? (model) => byValue.get(model)?.slice(1) ?? [] : undefined,
+      maxOtherSpellings: () => Math.max(...[...byValue.values()].map(({ length }) => length - 1)),
+      guesses: (raw) => !bySpelling.has(raw) && !(base.storage.kind !== 'text' && bySpelling.has(Number(raw))),
+    },
   });
 }
 

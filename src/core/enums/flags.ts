@@ -34,7 +34,7 @@ export function flagsAsInt(source: EnumLike): Converter<number, number> {
   return scalar<number, number>({
     storage: base.storage,
     queryable: 'order',
-    layout: { name: 'flagsAsInt', members: membersBy(flags, ({ bits }) => Number(bits)) },
+    shape: { layout: { name: 'flagsAsInt', members: membersBy(flags, ({ bits }) => Number(bits)) } },
     encode: (model) => check(base.encode(model)),
     decode: (stored) => check(base.decode(stored as number)),
   });
@@ -71,10 +71,12 @@ export function flagsAsString(source: EnumLike): Converter<number, string> {
   return scalar<number, string>({
     storage: { kind: 'text' },
     queryable: 'equality',
-    layout: {
-      name: 'flagsAsString',
-      members: membersBy(flags, ({ name }) => name),
-      combined: flags.filter(({ bits }) => bits & (bits - 1n)).map(({ name }) => name),
+    shape: {
+      layout: {
+        name: 'flagsAsString',
+        members: membersBy(flags, ({ name }) => name),
+        combined: flags.filter(({ bits }) => bits & (bits - 1n)).map(({ name }) => name),
+      },
     },
     encode,
     decode(stored) {
@@ -84,8 +86,10 @@ export function flagsAsString(source: EnumLike): Converter<number, string> {
       if (/\d/.test(text)) encode(model); // a number may be part of a member, which has no name
       return model;
     },
-    guesses: (raw) =>
-      typeof raw !== 'string' || !raw.split(', ').every((part) => flags.some(({ name }) => name === part)),
+    search: {
+      guesses: (raw) =>
+        typeof raw !== 'string' || !raw.split(', ').every((part) => flags.some(({ name }) => name === part)),
+    },
   });
 }
 

@@ -27,7 +27,7 @@ export function bigintAsBytes(options: {
   const wrap = (value: bigint): bigint => (signed ? BigInt.asIntN(bits, value) : BigInt.asUintN(bits, value));
   return scalar<bigint, Uint8Array>({
     storage: { kind: 'bytes' },
-    layout: { name: 'bigintAsBytes', settings: { length, signed: !!signed } },
+    shape: { layout: { name: 'bigintAsBytes', settings: { length, signed: !!signed } } },
     queryable: signed ? 'equality' : 'order',
     encode(model) {
       if (typeof model !== 'bigint') throw wrongType(model, 'a bigint');
@@ -61,7 +61,7 @@ export function uuidAsBytes({ order = 'rfc' }: { readonly order?: 'rfc' | 'dotne
     order === 'rfc' ? bytes : Uint8Array.from(DOTNET_ORDER, (index) => bytes[index] as number);
   return scalar<string, Uint8Array>({
     storage: { kind: 'bytes' },
-    layout: { name: 'uuidAsBytes', settings: { order } },
+    shape: { layout: { name: 'uuidAsBytes', settings: { order } } },
     queryable: order === 'rfc' ? 'order' : 'equality',
     encode: (model) => reorder(fromHex(spellUuid(model).replaceAll('-', ''))),
     decode: (stored) => spellUuid(toHex(reorder(bytesOfLength(stored, 16)))),
@@ -79,7 +79,7 @@ export function bytesAsBase64(): Converter<Uint8Array, string> {
   return scalar<Uint8Array, string>({
     storage: { kind: 'text' },
     queryable: 'equality',
-    layout: { name: 'bytesAsBase64' },
+    shape: { layout: { name: 'bytesAsBase64' } },
     encode: (model) => toBase64(checkBytes(model)),
     decode: fromBase64,
     equals: sameBytes,

@@ -16,7 +16,7 @@ export function boolAsInt(): EnumConverter<boolean, number> {
   return scalar<boolean, number>({
     storage: { kind: 'int' },
     queryable: 'order',
-    layout: { name: 'boolAsInt' },
+    shape: { layout: { name: 'boolAsInt' } },
     values: [false, true],
     encode: (model) => Number(checkBoolean(model)),
     decode: readBoolean,
@@ -41,7 +41,7 @@ export function boolAsString(texts: { readonly true: string; readonly false: str
   return scalar<boolean, string>({
     storage: { kind: 'text' },
     queryable: 'equality',
-    layout: { name: 'boolAsString', settings: { true: yes, false: no } },
+    shape: { layout: { name: 'boolAsString', settings: { true: yes, false: no } } },
     values: [false, true],
     encode: (model) => (checkBoolean(model) ? yes : no),
     decode(stored) {
@@ -52,6 +52,6 @@ export function boolAsString(texts: { readonly true: string; readonly false: str
       if (model !== undefined) return model;
       throw refusal('UNKNOWN_MEMBER', stored, `${preview(yes)} or ${preview(no)}`, 'Repair the row.');
     },
-    guesses: (raw) => raw !== yes && raw !== no,
+    search: { guesses: (raw) => raw !== yes && raw !== no },
   });
 }

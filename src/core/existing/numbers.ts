@@ -15,7 +15,7 @@ export function numberAsString(): Converter<number, string> {
   return scalar<number, string>({
     storage: { kind: 'text' },
     queryable: 'equality',
-    layout: { name: 'numberAsString' },
+    shape: { layout: { name: 'numberAsString' } },
     encode: (model) => String(checkFinite(model)),
     decode: readFloat,
   });
@@ -41,7 +41,7 @@ export function decimalAsInt(options: { readonly scale: number; readonly bigint?
   return scalar<string, number | bigint>({
     storage: { kind: bigint ? 'int64' : 'safeInt' },
     queryable: 'order',
-    layout: { name: 'decimalAsInt', settings: { scale } },
+    shape: { layout: { name: 'decimalAsInt', settings: { scale } } },
     encode: (model) => narrow(units.encode(BigInt(text.encode(model).replace('.', '')))),
     decode: (stored) => text.encode(`${narrow(units.decode(stored as bigint))}e-${scale}`),
   });

@@ -46,8 +46,8 @@ export function temporal<Model extends { toString(): string }>(
   return scalar<Model, string>({
     storage: { kind },
     queryable: kind === 'text' ? 'equality' : 'order',
-    layout: kind === 'text' ? { name: tag } : undefined,
-    modelClass: temporalClass,
+    shape: { layout: kind === 'text' ? { name: tag } : undefined },
+    model: { modelClass: temporalClass },
     encode(model) {
       if (tagOf(model) !== tag) throw wrongType(model, `a ${tag}`);
       const text = model.toString();

@@ -15,8 +15,8 @@ export function url(): Converter<URL, string> {
   return scalar<URL, string>({
     storage: { kind: 'text' },
     queryable: 'equality',
-    layout: { name: 'url' },
-    modelClass: URL,
+    shape: { layout: { name: 'url' } },
+    model: { modelClass: URL },
     encode: (model) => checkUrl(model).href,
     decode(stored) {
       const text = checkText(stored);

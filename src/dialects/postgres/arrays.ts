@@ -17,7 +17,9 @@ const NEEDS_QUOTES = /^$|^null$|[\s{},"\\]/i;
 /** A one-dimensional Postgres array of `item`, sent as one array literal. An item may be null. */
 export function arrayCodec(item: ColumnCodec): ColumnCodec {
   const located = locating(item.location);
-  const { otherSpellings, readsNull, secrecy } = traitsOf(item.converter);
+  const { otherSpellings } = traitsOf(item.converter).search;
+  const { readsNull } = traitsOf(item.converter).nulls;
+  const { secrecy } = traitsOf(item.converter);
   const checkList = discreet(secrecy, (value: unknown) => checkArray(value));
   const holdsJson = /^jsonb?$/.test(item.handler.columnType.name);
   const spell = (models: unknown): string =>

@@ -17,6 +17,7 @@ export function timestampHandler(columnType: ColumnType): TypeHandler<string> {
   return {
     ...sentAsText(columnType, spell),
     now: "timezone('utc', now())",
+    needsOwnNow: true,
     fromDriver(raw) {
       if (isDate(raw)) throw precisionLost(raw, 'a timestamp without time zone as text');
       return raw;

@@ -4,11 +4,12 @@ import type { Storage, StorageKind } from '../../core/converter.js';
 import { refusal } from '../../core/refusals.js';
 import { lossyColumnType } from '../column-type.js';
 import type { ColumnType, Dialect, TypeHandler } from '../dialect.js';
+import { COLUMN, fragment } from '../sql-fragment.js';
 import { inTextColumn } from '../text-column.js';
 import { bytesHandler } from './bytes.js';
 import { dateHandler, timeHandler, timestampHandler } from './dates.js';
 import { arrayHas, field, listHas } from './inside-values.js';
-import { jsonHandler } from './json.js';
+import { asJsonb, jsonHandler } from './json.js';
 import { boolHandler, decimalHandler, int64Handler, numberHandler } from './numbers.js';
 import { sentAsText, textHandler } from './text.js';
 
@@ -43,9 +44,20 @@ const KINDS: Record<StorageKind, Kind> = {
 
 export const postgres: Dialect = {
   name: 'postgres',
+  hasArrays: true,
+  hasEnumTypes: true,
+  hasSizedTypes: true,
+  hasDefaultKeyword: true,
+  hasTextProtocol: true,
+  respellsDefaults: true,
+  quotesInBrackets: false,
+  uuidType: 'uuid',
+  keepsText: ({ name }) => /char|text|enum/.test(name),
+  memberCondition: (literals) => [COLUMN, ` IN (${literals.join(', ')})`],
   field: (document, path, storage) => [field(document, path, storage), postgres.handlerFor(storage)],
   arrayHas,
   listHas,
+  jsonContains: (document, part) => fragment`CAST(${document} AS JSONB) @> ${asJsonb(part)}`,
   handlerFor(storage, declared) {
     const { types, handler } = KINDS[storage.kind];
     const { maxLength: length, precision, scale } = storage;

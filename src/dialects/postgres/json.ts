@@ -1,5 +1,5 @@
 import { ConversionError, partsOf } from '../../core/conversion-error.js';
-import type { JsonValue } from '../../core/documents/json-value.js';
+import type { JsonValue } from '../../core/converter.js';
 import { under } from '../../core/documents/path.js';
 import { parseJsonText } from '../../core/formats/json-text.js';
 import { formatNumeral, parseNumeral } from '../../core/formats/numeral.js';

@@ -4,6 +4,7 @@ import { lossyColumnType } from '../column-type.js';
 import type { ColumnType, Dialect, TypeHandler } from '../dialect.js';
 import { inTextColumn } from '../text-column.js';
 import { bytesHandler } from './bytes.js';
+import { memberCondition } from './checks.js';
 import { arrayHas, field, jsonHandler, listHas } from './json.js';
 import { boolHandler, decimalHandler, int64Handler, numberHandler, wideDecimalHandler } from './numbers.js';
 import { checkNotNumeric, textHandler, timestampHandler } from './text.js';
@@ -22,6 +23,15 @@ const NATURAL_TYPES: Partial<Record<StorageKind, Affinity>> = {
 
 export const sqlite: Dialect = {
   name: 'sqlite',
+  hasArrays: false,
+  hasEnumTypes: false,
+  hasSizedTypes: false,
+  hasDefaultKeyword: false,
+  hasTextProtocol: false,
+  respellsDefaults: false,
+  quotesInBrackets: true,
+  keepsText: () => true,
+  memberCondition,
   field: (document, path, storage) => field(document, path, storage, sqlite.handlerFor(storage)),
   arrayHas,
   listHas,

@@ -1,8 +1,9 @@
 import { sqlDateTime } from '../../core/formats/moment.js';
 import { checkLength } from '../../core/formats/unicode.js';
 import { refusal } from '../../core/refusals.js';
-import type { ColumnType, DriverValue, TypeHandler } from '../dialect.js';
+import type { ColumnType, TypeHandler } from '../dialect.js';
 import { quoteText } from '../quoting.js';
+import type { DriverValue } from '../sql-fragment.js';
 
 const LOOKS_NUMERIC = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 

@@ -1,7 +1,7 @@
 import type { ColumnType } from '../../dialects/dialect.js';
+import type { PostgresSession } from '../../drivers/driver.js';
 import { qualified, type ColumnName } from '../options.js';
 import { notFound } from '../table-column.js';
-import type { PostgresSession } from './session.js';
 
 export interface ColumnFacts {
   /** As SQL. */

@@ -1,10 +1,11 @@
 import { ConversionError } from '../../core/conversion-error.js';
 import { postgres } from '../../dialects/postgres/index.js';
 import { quoteIdentifier } from '../../dialects/quoting.js';
+import type { PostgresSession } from '../../drivers/driver.js';
 import { locationOf, qualified, type ColumnName } from '../options.js';
 import { keyPart, type Change, type Row, type RowKey, type TableColumn } from '../table-column.js';
 import { columnFacts, type ColumnFacts } from './catalogue.js';
-import { atomically, type PostgresSession } from './session.js';
+import { atomically } from './transaction.js';
 
 export interface PostgresColumn extends TableColumn, ColumnFacts {
   /** Finds each row by `relation` and `place`, which hold while nothing else writes. */

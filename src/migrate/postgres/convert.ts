@@ -1,8 +1,8 @@
 import { checkExpression, renewedCheck } from '../../dialects/member-check.js';
 import { quoteIdentifier } from '../../dialects/quoting.js';
+import type { PostgresSession } from '../../drivers/driver.js';
 import { conversionOf, type Conversion } from '../conversion.js';
-import type { ConvertOptions } from '../convert.js';
-import { qualified, type Counts } from '../options.js';
+import { qualified, type ConvertOptions, type Counts } from '../options.js';
 import { storedForm } from '../stored-form.js';
 import { refuseIfAny } from '../table-column.js';
 import { columnFacts } from './catalogue.js';
@@ -10,7 +10,7 @@ import { postgresColumn, type PostgresColumn } from './column.js';
 import { dependentsOf } from './dependents.js';
 import { newTypeOf } from './new-type.js';
 import { newValues } from './new-values.js';
-import { atomically, withSetting, type PostgresSession } from './session.js';
+import { atomically, withSetting } from './transaction.js';
 
 const CASTS = /::(?:"(?:[^"]|"")*"|[\w .]|\(\d+(?:,\d+)?\)|\[\])+/g;
 

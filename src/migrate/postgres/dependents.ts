@@ -1,8 +1,10 @@
 import { OWN_CHECK, OWN_CONDITION } from '../../dialects/member-check.js';
+import { postgres } from '../../dialects/postgres/index.js';
 import { quoteIdentifier, quoteText } from '../../dialects/quoting.js';
+import { tokensOf } from '../../dialects/sql-tokens.js';
+import type { PostgresSession } from '../../drivers/driver.js';
 import { qualified, type ColumnName } from '../options.js';
-import { tokensOf, triggerCondition, usesValues } from '../sql-tokens.js';
-import type { PostgresSession } from './session.js';
+import { triggerCondition, usesValues } from '../sql-mentions.js';
 
 /** What rests on a column, in the table and in those that inherit from it. */
 export interface Dependents {
@@ -49,7 +51,7 @@ export async function dependentsOf(session: PostgresSession, name: ColumnName): 
   const found: Dependents = { obstacles: [], foreignKeys: [], ownChecks: [], dropTriggers: [], createTriggers: [] };
   for (const row of await session.query(DEPENDENTS, [qualified(name), name.column])) {
     const [label, definition, ownName] = [row.label ?? '', row.definition ?? '', row.name ?? ''];
-    const tokens = tokensOf(definition, 'postgres');
+    const tokens = tokensOf(definition, postgres);
     if (row.kind === 'kept') continue;
     if (row.kind === 'foreign key') found.foreignKeys.push(label);
     else if (row.kind === 'check' && OWN_CHECK.test(ownName) && OWN_CONDITION.test(definition))

@@ -4,7 +4,7 @@ import { formatColumnType } from '../../dialects/column-type.js';
 import type { ColumnType } from '../../dialects/dialect.js';
 import { storedMembers } from '../../dialects/member-check.js';
 import { quoteText } from '../../dialects/quoting.js';
-import type { ConvertOptions } from '../convert.js';
+import type { ConvertOptions } from '../options.js';
 import type { PostgresColumn } from './column.js';
 
 export interface NewType {

@@ -1,12 +1,12 @@
 import { isUnreadable } from '../../core/refusals.js';
 import { traitsOf } from '../../core/traits.js';
 import { quoteIdentifier, quoteText } from '../../dialects/quoting.js';
+import type { PostgresSession } from '../../drivers/driver.js';
 import type { Conversion } from '../conversion.js';
 import { batchSizeOf, qualified, type Counts, type WriteOptions } from '../options.js';
 import { startProgress } from '../progress.js';
 import { formatKey, foundIn } from '../table-column.js';
 import { rowsFrom, type PostgresColumn } from './column.js';
-import type { PostgresSession } from './session.js';
 
 /** Every row's new value, checked and ready for one `ALTER TABLE`. */
 export interface NewValues {

@@ -1,9 +1,10 @@
 import { ConversionError } from '../../core/conversion-error.js';
 import { quoteIdentifier } from '../../dialects/quoting.js';
 import { sqlite } from '../../dialects/sqlite/index.js';
+import type { SqliteSession } from '../../drivers/driver.js';
 import { locationOf, qualified, type ColumnName } from '../options.js';
 import { keyPart, notFound, type Row, type RowKey, type TableColumn } from '../table-column.js';
-import { atomically, type SqliteSession } from './session.js';
+import { atomically } from './transaction.js';
 
 export interface SqliteColumn extends TableColumn {
   /** As the catalogue spells them. */
@@ -23,7 +24,7 @@ export interface SqliteColumn extends TableColumn {
 }
 
 export function sqliteColumn(session: SqliteSession, given: ColumnName): SqliteColumn {
-  const { query, driver } = session;
+  const { query, prepare } = session;
   const schema = given.schema ?? 'main';
   const [listed] = query("SELECT * FROM pragma_table_list(?) WHERE schema = ? COLLATE NOCASE AND type = 'table'", [
     given.table,
@@ -98,14 +99,11 @@ export function sqliteColumn(session: SqliteSession, given: ColumnName): SqliteC
     page,
     replace(changes) {
       // OR ABORT, since a constraint's own ON CONFLICT REPLACE would delete a row.
-      const update = driver.prepare(
+      const update = prepare(
         `UPDATE OR ABORT ${table} SET ${column} = ? WHERE ${byKey} = ${marks} AND ${column} = ? COLLATE BINARY`,
       );
       return atomically(session, () =>
-        changes.reduce(
-          (count, { row, value }) => count + update.run(bindable(value), ...locate(row), row.raw).changes,
-          0,
-        ),
+        changes.reduce((count, { row, value }) => count + update(bindable(value), ...locate(row), row.raw), 0),
       );
     },
     keyOf(row) {

@@ -1,25 +1,29 @@
 import { checkExpression, renewedCheck } from '../../dialects/member-check.js';
 import { quoteIdentifier } from '../../dialects/quoting.js';
+import { tokensOf } from '../../dialects/sql-tokens.js';
+import { sqlite } from '../../dialects/sqlite/index.js';
+import type { SqliteSession } from '../../drivers/driver.js';
 import { conversionOf, type Conversion } from '../conversion.js';
-import type { ConvertOptions } from '../convert.js';
-import { batchSizeOf, qualified, type Counts } from '../options.js';
+import { batchSizeOf, qualified, type ConvertOptions, type Counts } from '../options.js';
 import { startProgress } from '../progress.js';
-import { tokensOf } from '../sql-tokens.js';
 import { storedForm } from '../stored-form.js';
 import { formatKey, foundIn, refuseIfAny } from '../table-column.js';
 import { bindable, sqliteColumn, type SqliteColumn } from './column.js';
 import { dependentsOf } from './dependents.js';
 import { redefine } from './redefine.js';
-import { atomically, type SqliteSession } from './session.js';
 import { parseTable, type TableSql } from './table-sql.js';
+import { atomically } from './transaction.js';
 
 const STAGE = 'temp.orm_converters_values';
 
-export function convertSqlite(session: SqliteSession, options: ConvertOptions): Counts {
-  return options.dryRun ? convert(session, options) : atomically(session, () => convert(session, options));
+type SpellDefault = (literal: string) => string;
+
+export function convertSqlite(session: SqliteSession, options: ConvertOptions, spell: SpellDefault = String): Counts {
+  const work = (): Counts => convert(session, options, spell);
+  return options.dryRun ? work() : atomically(session, work);
 }
 
-function convert(session: SqliteSession, options: ConvertOptions): Counts {
+function convert(session: SqliteSession, options: ConvertOptions, spellDefault: SpellDefault): Counts {
   const { query } = session;
   const column = sqliteColumn(session, options);
   const dependents = dependentsOf(session, column);
@@ -28,7 +32,7 @@ function convert(session: SqliteSession, options: ConvertOptions): Counts {
   refuseIfAny([...dependents.obstacles, ...definition.obstacles, ...ownObstacles(column, type.name)], column.location);
 
   const conversion = conversionOf(storedForm(options.from, column), storedForm(options.to, { ...column, type }));
-  const preset = newDefault(session, column, conversion);
+  const preset = newDefault(session, column, conversion, spellDefault);
   const counts = stage(session, column, conversion, options);
   if (counts.changed > 0) refuseIfAny(dependents.foreignKeys, column.location);
   if (options.dryRun) return counts;
@@ -61,16 +65,17 @@ function ownObstacles({ isGenerated, primaryKey, hasRowId, name, type }: SqliteC
 }
 
 function newDefault(
-  { query, spellDefault }: SqliteSession,
+  { query }: SqliteSession,
   column: SqliteColumn,
   conversion: Conversion,
+  spellDefault: SpellDefault,
 ): string | undefined {
   const { preset, location, type } = column;
   if (preset === null) return undefined;
   // Here SQLite takes a name in double quotes for text.
   if (/^"(?:[^"]|"")*"$/.test(preset))
     return spellDefault(conversion.convertDefault(preset.slice(1, -1).replaceAll('""', '"')));
-  if (tokensOf(preset, 'sqlite').some(({ name }) => name !== undefined && !['true', 'false', 'null'].includes(name))) {
+  if (tokensOf(preset, sqlite).some(({ name }) => name !== undefined && !['true', 'false', 'null'].includes(name))) {
     refuseIfAny(conversion.keepsMeaning ? [] : [`the default ${preset}`], location);
     return undefined;
   }
@@ -100,14 +105,14 @@ function stage(
   if (!options.dryRun) session.query(`CREATE TABLE ${STAGE} (${keys.join()}, written)`);
   const insert = options.dryRun
     ? undefined
-    : session.driver.prepare(`INSERT INTO ${STAGE} VALUES (${'?, '.repeat(keys.length)}?)`);
+    : session.prepare(`INSERT INTO ${STAGE} VALUES (${'?, '.repeat(keys.length)}?)`);
   for (const rows of column.scan(batchSizeOf(options))) {
     for (const row of rows) {
       if (row.raw === null) continue;
       try {
         const written = convert(row.raw);
         if (!to.isSame(row.raw, written)) counts.changed++;
-        insert?.run(...keys.map((key) => row[key]), bindable(written));
+        insert?.(...keys.map((key) => row[key]), bindable(written));
       } catch (error) {
         throw foundIn(error, formatKey(column.keyOf(row)));
       }

@@ -1,7 +1,9 @@
 import { quoteIdentifier } from '../../dialects/quoting.js';
-import { mentions, tokensOf, triggerCondition, unquoted, usesValues, type Token } from '../sql-tokens.js';
+import { tokensOf, unquoted, type Token } from '../../dialects/sql-tokens.js';
+import { sqlite } from '../../dialects/sqlite/index.js';
+import type { SqliteSession } from '../../drivers/driver.js';
+import { mentions, triggerCondition, usesValues } from '../sql-mentions.js';
 import type { SqliteColumn } from './column.js';
-import type { SqliteSession } from './session.js';
 
 export interface Dependents {
   readonly tableSql: string;
@@ -33,7 +35,7 @@ export function dependentsOf({ query }: SqliteSession, { name, referencedBy }: S
   };
 
   for (const { type, sql, schema, ...object } of objects) {
-    const tokens = tokensOf(sql, 'sqlite');
+    const tokens = tokensOf(sql, sqlite);
     if (type === 'view' || tokens[1]?.word === 'virtual') {
       const readsTable = tokens.some(({ text }) => unquoted(text) === name.table.toLowerCase());
       if (readsTable && (mentions(tokens, name.column) || selectsAll(tokens)))

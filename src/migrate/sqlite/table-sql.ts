@@ -1,5 +1,7 @@
 import { OWN_CHECK } from '../../dialects/member-check.js';
-import { mentions, tokensOf, unquoted, usesValues, type Token } from '../sql-tokens.js';
+import { tokensOf, unquoted, type Token } from '../../dialects/sql-tokens.js';
+import { sqlite } from '../../dialects/sqlite/index.js';
+import { mentions, usesValues } from '../sql-mentions.js';
 
 export interface ColumnEdit {
   readonly type: string | undefined;
@@ -24,7 +26,7 @@ const TABLE_CONSTRAINTS = ['constraint', 'primary', 'unique', 'check', 'foreign'
 const COLUMN_CONSTRAINTS = [...TABLE_CONSTRAINTS, 'not', 'null', 'default', 'collate', 'references', 'generated', 'as'];
 
 export function parseTable(sql: string, column: string): TableSql {
-  const tokens = tokensOf(sql, 'sqlite');
+  const tokens = tokensOf(sql, sqlite);
   const at = (index: number): Token => tokens[index] as Token;
   const find = (from: number, test: (token: Token, index: number) => boolean): number =>
     tokens.findIndex((token, index) => index >= from && test(token, index));

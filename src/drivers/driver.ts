@@ -1,0 +1,39 @@
+import type { ColumnType, Dialect } from '../dialects/dialect.js';
+
+/** Tells the result columns of one statement that belong to a converter. */
+export type IsConverted = (resultColumn: string) => boolean;
+
+/** One connection, for the migration helpers. Each statement takes and selects only text. */
+export interface PostgresSession {
+  query(sql: string, values?: readonly string[]): Promise<Record<string, string | null>[]>;
+}
+
+/** The same on SQLite. It is synchronous, so no other statement of a shared connection lands between two of its own. */
+export interface SqliteSession {
+  /** Integers come back as bigints. */
+  query(this: void, sql: string, values?: readonly unknown[]): Record<string, unknown>[];
+  /** For a statement that is run many times. Each run tells how many rows it changed. */
+  prepare(this: void, sql: string): (...values: unknown[]) => number;
+  isInTransaction(this: void): boolean;
+  /** Allows or forbids writing to `sqlite_master`, where the driver guards it. */
+  unlockCatalogue(this: void, isUnlocked: boolean): void;
+}
+
+export type Session = PostgresSession | SqliteSession;
+
+/** All that differs between the packages that talk to one database. `Client` is the driver's own connection or pool. */
+export interface Driver<Client = unknown, Statement = unknown> {
+  /** The package's name, for messages. */
+  readonly name: string;
+  readonly dialect: Dialect;
+  /** Recognises a client that the application passes to a helper with no ORM around it. */
+  isClient?(candidate: object): boolean;
+  /** Whether it may round or respell what it reads from a column of this type. */
+  mayAlter?(type: ColumnType): boolean;
+  /** Acts as `client` for one statement, in which converted columns come back exact and the others as usual. */
+  exactClient?(client: Client, isConverted: IsConverted): Client;
+  /** The same for a statement that the ORM has prepared. */
+  exactStatement?(client: Client, statement: Statement, isConverted: IsConverted): Statement;
+  /** Runs `work` on one connection. Without it, the migration helpers refuse the driver. */
+  withSession?<Result>(client: Client, work: (session: Session) => Promise<Result>): Promise<Result>;
+}

@@ -1,0 +1,87 @@
+import { entityKind, sql, SQL, type Column, type SQLChunk, type Subquery } from 'drizzle-orm';
+import { CODEC, type ColumnCodec } from '../dialects/column-codec.js';
+import type { Dialect } from '../dialects/dialect.js';
+import { COLUMN, Pending, Verbatim, type SqlFragment } from '../dialects/sql-fragment.js';
+
+/** Drizzle 1.0 rewrote relational queries and added driver codecs. */
+export const isVersion1 = 'collectSQL' in SQL.prototype;
+
+/** What differs between Drizzle's modules for two databases. Each entry point has its own. */
+export interface Flavor {
+  readonly dialect: Dialect;
+  /** How the names of Drizzle's classes for this database begin. */
+  readonly prefix: string;
+  /** The method of Drizzle 0.45 that builds one level of a relational query. */
+  readonly buildsRelations: 'buildRelationalQuery' | 'buildRelationalQueryWithoutPK';
+  /** A default as drizzle-kit 0.31 reads it back. */
+  readonly oldKitDefault: (literal: string, codec: ColumnCodec, model: unknown) => string | number | boolean;
+}
+
+export interface Database {
+  readonly dialect: object;
+  readonly session: { readonly client?: unknown };
+  readonly $replicas?: readonly object[];
+}
+
+export interface Selected {
+  readonly field: unknown;
+}
+
+/** The name that Drizzle gives each of its classes, which also holds across its copies. */
+export function kindOf(value: unknown): string | undefined {
+  if (typeof value !== 'object' || value === null) return undefined;
+  // Through the prototype, since a subquery is a proxy that takes any name for one of its fields.
+  return (Object.getPrototypeOf(value) as { constructor?: { [entityKind]?: string } } | null)?.constructor?.[
+    entityKind
+  ];
+}
+
+export function isSql(value: unknown): value is SQL {
+  return kindOf(value) !== undefined && Array.isArray((value as SQL).queryChunks);
+}
+
+/** The text of a chunk of literal SQL. */
+export function textOf(chunk: unknown): string | undefined {
+  if (kindOf(chunk) !== 'StringChunk') return undefined;
+  const { value } = chunk as { value: string | string[] };
+  return typeof value === 'string' ? value : value.join('');
+}
+
+export function columnCodecOf(column: unknown): ColumnCodec | undefined {
+  return typeof column === 'object' && column !== null ? (column as { [CODEC]?: ColumnCodec })[CODEC] : undefined;
+}
+
+export function decoderOf(expression: unknown): unknown {
+  const query = kindOf(expression) === 'SQL.Aliased' ? (expression as SQL.Aliased).sql : expression;
+  return isSql(query) ? (query as unknown as { decoder: unknown }).decoder : undefined;
+}
+
+/** The codec of a converted column, or of an expression or scalar subquery that is decoded as one. */
+export function codecOf(expression: unknown): ColumnCodec | undefined {
+  const kind = kindOf(expression);
+  if (kind === undefined || kind === 'StringChunk' || kind === 'Param') return undefined;
+  if (kind === 'Subquery' || kind.includes('Select')) {
+    // Not by reading them: a subquery's fields are behind a proxy, which throws for an expression with no alias.
+    const fields = Object.values(Object.getOwnPropertyDescriptors((expression as Subquery)._?.selectedFields ?? {}));
+    return fields.length === 1 ? codecOf(fields[0]?.value) : undefined;
+  }
+  const first = isSql(expression) ? expression.queryChunks[0] : undefined;
+  return (
+    columnCodecOf(decoderOf(expression) ?? expression) ?? (textOf(first) === '' ? columnCodecOf(first) : undefined)
+  );
+}
+
+/** For a value over several columns, `subject` gives the column of each field. */
+export function render(fragment: SqlFragment, subject: SQLChunk | ((field: string) => Column)): SQL {
+  const chunks = fragment.map((part): SQLChunk => {
+    if (typeof part === 'string') return sql.raw(part);
+    if (part === COLUMN) return subject as SQLChunk;
+    if ('field' in part) return (subject as (field: string) => Column)(part.field);
+    const { value } = part;
+    if (value instanceof Verbatim) return value.sql as SQLChunk;
+    return value instanceof Pending
+      ? sql.param(value.placeholder, { mapToDriverValue: value.convert })
+      : sql.param(value);
+  });
+  return new SQL(chunks);
+}

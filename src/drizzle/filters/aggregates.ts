@@ -1,0 +1,48 @@
+import type { Column, SQL, SQLChunk } from 'drizzle-orm';
+import { traitsOf } from '../../core/traits.js';
+import { columnError } from '../../dialects/column-codec.js';
+import { checkSortable } from '../../dialects/filters.js';
+import { extremeOf } from '../../dialects/ranges.js';
+import { codecOf, decoderOf, isSql, render, textOf } from '../chunks.js';
+
+/** Makes Drizzle's `min` and `max` follow the model's order, and refuses an aggregate that would give stored units. */
+export function rewriteAggregate(query: SQL): readonly SQLChunk[] {
+  const chunks = query.queryChunks;
+  const name =
+    chunks.length === 3 && textOf(chunks[2]) === ')'
+      ? /^(min|max|sum|avg)\((?:distinct )?$/.exec(textOf(chunks[0]) ?? '')?.[1]
+      : undefined;
+  const codec = name === undefined ? undefined : codecOf(chunks[1]);
+  if (!codec) return chunks;
+  // Drizzle's own aggregates give text, unless they know the column.
+  const givesStoredText = (decoderOf(query) as { mapFromDriverValue?: unknown }).mapFromDriverValue === String;
+  if (givesStoredText && !traitsOf(codec.converter).model.isPlainNumber) {
+    const problem = `Found ${name}() of a converted column, which would give a stored value. Add .mapWith(column) for a model value.`;
+    throw columnError(codec, 'UNSUPPORTED', problem);
+  }
+  const extreme = name === 'min' || name === 'max' ? extremeOf(codec, name) : undefined;
+  return extreme ? [render(extreme, chunks[1] as Column)] : chunks;
+}
+
+/** Refuses to order by ciphertext. */
+export function checkOrdering(chunks: readonly SQLChunk[]): void {
+  chunks.forEach((chunk, index) => {
+    const text = textOf(chunk);
+    if (text === undefined || text.length < 4) return;
+    if (/^ (?:asc|desc)\b/i.test(text)) check(chunks[index - 1]);
+    if (!text.endsWith('order by ')) return;
+    const list = chunks[index + 1];
+    // A list of orderings alternates with its commas.
+    const isList = isSql(list) && list.queryChunks.every((item, at) => at % 2 === 0 || isComma(item));
+    for (const item of isList ? [list, ...list.queryChunks] : [list]) check(item);
+  });
+}
+
+function isComma(chunk: unknown): boolean {
+  return textOf(isSql(chunk) ? chunk.queryChunks[0] : chunk) === ', ';
+}
+
+function check(expression: unknown): void {
+  const codec = codecOf(expression);
+  if (codec) checkSortable(codec);
+}

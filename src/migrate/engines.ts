@@ -1,0 +1,46 @@
+import type { ColumnCodec } from '../dialects/column-codec.js';
+import type { Dialect } from '../dialects/dialect.js';
+import { postgres } from '../dialects/postgres/index.js';
+import { sqlite } from '../dialects/sqlite/index.js';
+import type { Loan } from '../drivers/connection.js';
+import type { PostgresSession, Session, SqliteSession } from '../drivers/driver.js';
+import type { ColumnName, ConvertOptions, Counts } from './options.js';
+import { postgresColumn } from './postgres/column.js';
+import { convertPostgres } from './postgres/convert.js';
+import { conversionScript } from './postgres/script.js';
+import { sqliteColumn } from './sqlite/column.js';
+import { convertSqlite } from './sqlite/convert.js';
+import { updateScript } from './sqlite/script.js';
+import type { TableColumn } from './table-column.js';
+
+/** The helpers' steps that differ between databases. */
+export interface Engine<Own extends Session = Session> {
+  readonly dialect: Dialect;
+  openColumn(session: Own, name: ColumnName): TableColumn | Promise<TableColumn>;
+  convert(session: Own, options: ConvertOptions, spellDefault: Loan['spellDefault']): Counts | Promise<Counts>;
+  /** SQL alone can change a column's type. */
+  readonly altersInSql: boolean;
+  /** One statement that replaces each old value, by its text, with a literal. */
+  script(name: ColumnName, mapping: ReadonlyMap<string, string>, to: ColumnCodec): string;
+  /** A table with a row, `item`, for each item of the JSON array that is the only parameter. */
+  readonly jsonItems: string;
+}
+
+export const ENGINES: Readonly<Record<string, Engine>> = {
+  postgres: {
+    dialect: postgres,
+    openColumn: postgresColumn,
+    convert: convertPostgres,
+    altersInSql: true,
+    script: conversionScript,
+    jsonItems: 'json_array_elements($1::text::json) AS item',
+  } satisfies Engine<PostgresSession>,
+  sqlite: {
+    dialect: sqlite,
+    openColumn: sqliteColumn,
+    convert: convertSqlite,
+    altersInSql: false,
+    script: updateScript,
+    jsonItems: '(SELECT value AS item FROM json_each(?))',
+  } satisfies Engine<SqliteSession>,
+};

@@ -1,0 +1,75 @@
+import type { EntityManager } from 'typeorm';
+import { extend, extender, type Hooks } from '../../core/subclass.js';
+import { protectedCriteria } from '../filters/criteria.js';
+import { checkedSum, exactChange, extremeModel, type Target, type Where } from '../saving/arithmetic.js';
+import type { State } from '../state.js';
+
+interface Manager {
+  update(target: Target, criteria: unknown, ...rest: unknown[]): Promise<unknown>;
+  delete(target: Target, criteria: unknown, ...rest: unknown[]): Promise<unknown>;
+  softDelete(target: Target, criteria: unknown, ...rest: unknown[]): Promise<unknown>;
+  restore(target: Target, criteria: unknown, ...rest: unknown[]): Promise<unknown>;
+  increment(target: Target, where: unknown, path: string, amount: unknown): Promise<unknown>;
+  decrement(target: Target, where: unknown, path: string, amount: unknown): Promise<unknown>;
+  sum(target: Target, path: string, where?: Where): Promise<unknown>;
+  average(target: Target, path: string, where?: Where): Promise<unknown>;
+  minimum(target: Target, path: string, where?: Where): Promise<unknown>;
+  maximum(target: Target, path: string, where?: Where): Promise<unknown>;
+}
+
+/** For the managers of query runners and transactions. */
+export function managerExtender(state: State): (manager: EntityManager) => EntityManager {
+  return extender(managerHooks(state)) as unknown as (manager: EntityManager) => EntityManager;
+}
+
+export function extendOwnManager(state: State): void {
+  extend(state.dataSource.manager as unknown as Manager, managerHooks(state));
+}
+
+function managerHooks(state: State): Hooks<Manager> {
+  const { dataSource } = state;
+  return (Base) =>
+    class extends Base {
+      override update(target: Target, criteria: unknown, ...rest: unknown[]): Promise<unknown> {
+        return super.update(target, protectedCriteria(dataSource, target, criteria), ...rest);
+      }
+
+      override delete(target: Target, criteria: unknown, ...rest: unknown[]): Promise<unknown> {
+        return super.delete(target, protectedCriteria(dataSource, target, criteria), ...rest);
+      }
+
+      override softDelete(target: Target, criteria: unknown, ...rest: unknown[]): Promise<unknown> {
+        return super.softDelete(target, protectedCriteria(dataSource, target, criteria), ...rest);
+      }
+
+      override restore(target: Target, criteria: unknown, ...rest: unknown[]): Promise<unknown> {
+        return super.restore(target, protectedCriteria(dataSource, target, criteria), ...rest);
+      }
+
+      override async increment(target: Target, where: unknown, path: string, amount: unknown): Promise<unknown> {
+        const change = exactChange(dataSource, target, path, 'increment', amount);
+        return change ? this.update(target, where, change) : super.increment(target, where, path, amount);
+      }
+
+      override async decrement(target: Target, where: unknown, path: string, amount: unknown): Promise<unknown> {
+        const change = exactChange(dataSource, target, path, 'decrement', amount);
+        return change ? this.update(target, where, change) : super.decrement(target, where, path, amount);
+      }
+
+      override async sum(target: Target, path: string, where: Where = {}): Promise<unknown> {
+        return checkedSum(state, target, path, where, 'sum', () => super.sum(target, path, where));
+      }
+
+      override async average(target: Target, path: string, where: Where = {}): Promise<unknown> {
+        return checkedSum(state, target, path, where, 'average', () => super.average(target, path, where));
+      }
+
+      override async minimum(target: Target, path: string, where: Where = {}): Promise<unknown> {
+        return extremeModel(this as never, target, path, where, 'minimum') ?? super.minimum(target, path, where);
+      }
+
+      override async maximum(target: Target, path: string, where: Where = {}): Promise<unknown> {
+        return extremeModel(this as never, target, path, where, 'maximum') ?? super.maximum(target, path, where);
+      }
+    };
+}

@@ -1,0 +1,42 @@
+import type { QueryResult, QueryRunner } from 'typeorm';
+import { derive } from '../../core/derive.js';
+import { extender, type Hooks } from '../../core/subclass.js';
+import type { Driver, IsConverted } from '../../drivers/driver.js';
+import { boundValue } from '../filters/parameters.js';
+import type { State } from '../state.js';
+
+interface Runner {
+  query(sql: string, parameters?: unknown[], ...rest: unknown[]): Promise<unknown>;
+  connect(): Promise<unknown>;
+  /** Only better-sqlite3's runner has it. */
+  getStmt(sql: string): Promise<unknown>;
+}
+
+export function runnerExtender(state: State): (runner: QueryRunner) => QueryRunner {
+  const hooks: Hooks<Runner> = (Base) =>
+    class extends Base {
+      // Every statement passes here, raw SQL included.
+      override query(sql: string, parameters?: unknown[], ...rest: unknown[]): Promise<unknown> {
+        const values = boundValue(state, parameters) as unknown[];
+        const isConverted = parameters && state.exactStatements.get(parameters);
+        if (!isConverted) return super.query(sql, values, ...rest);
+        const running = super.query.call(exactRunner(this, state.driver, isConverted), sql, values, ...rest);
+        return running.then((result) => {
+          const [first] = (result as Partial<QueryResult<object>> | undefined)?.records ?? [];
+          if (first) state.exactRows.add(first);
+          return result;
+        });
+      }
+    };
+  return extender(hooks) as unknown as (runner: QueryRunner) => QueryRunner;
+}
+
+/** Acts as the runner for one statement. Listeners and loggers that are handed it get the real one's behaviour. */
+function exactRunner(runner: Runner, driver: Driver, isConverted: IsConverted): Runner {
+  const exact = derive(runner, { query: (...args) => runner.query(...args) });
+  if (driver.exactClient) exact.connect = async () => driver.exactClient?.(await runner.connect(), isConverted);
+  else
+    exact.getStmt = async (sql) =>
+      driver.exactStatement?.(await runner.connect(), await runner.getStmt(sql), isConverted);
+  return exact;
+}

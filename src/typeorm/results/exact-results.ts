@@ -1,0 +1,62 @@
+import type { Driver as OrmDriver, EntityMetadata } from 'typeorm';
+import { derive } from '../../core/derive.js';
+import type { ColumnCodec } from '../../dialects/column-codec.js';
+import type { Driver, IsConverted } from '../../drivers/driver.js';
+import { codecOf, hasConvertedColumn, type Entity } from '../conversion.js';
+import { lostHook } from '../lost-hook.js';
+import { entityOf, type Query } from '../query.js';
+import type { State } from '../state.js';
+
+// A driver may round or respell what it reads. These find the converted columns among a statement's results, so that the
+// query runner can keep just those exact, without a change to the SQL.
+
+/** Codecs by result name. */
+export type Selected = Map<string, ColumnCodec>;
+
+export function noteSelected(
+  selected: Selected,
+  selects: Query['selects'],
+  alias: string,
+  metadata: EntityMetadata,
+  escape: (name: string) => string,
+): void {
+  for (const column of metadata.columns) {
+    const codec = codecOf(column);
+    if (!codec) continue;
+    const path = column.query?.(escape(alias)) ?? `${escape(alias)}.${escape(column.databaseName)}`;
+    for (const { selection, aliasName } of selects)
+      if (aliasName && selection.includes(path)) selected.set(aliasName, codec);
+  }
+}
+
+export function selectedColumns(selected: Selected | undefined, driver: Driver): IsConverted | undefined {
+  const needsCare = selected && [...selected.values()].some(({ handler }) => driver.mayAlter?.(handler.columnType));
+  return needsCare ? (name) => selected.has(name) : undefined;
+}
+
+/** Those of a RETURNING clause. */
+export function returnedColumns({ mainAlias }: Query): IsConverted | undefined {
+  const metadata = entityOf(mainAlias);
+  return hasConvertedColumn(metadata) ? (name) => !!codecOf(metadata.findColumnWithDatabaseName(name)) : undefined;
+}
+
+/** Any other converter can tell from the value that a driver has changed it, but a rounded number in a document looks fine. */
+export function checkReadExactly({ exactRows }: State, rows: readonly Entity[], selected: Selected): void {
+  if (rows.length === 0 || exactRows.has(rows[0] as Entity)) return;
+  for (const codec of selected.values()) {
+    if (codec.converter.storage.kind === 'json' && !codec.handler.isJsonText) throw lostHook(codec, 'runner');
+  }
+}
+
+/** To paginate a join, TypeORM first selects the keys with a builder that is not ours. With this driver they are exact. */
+export function pagingExactly(state: State, query: Query, driver: OrmDriver): OrmDriver | undefined {
+  const paginates = (query.skip || query.take) && query.joinAttributes.length > 0;
+  if (!paginates || !entityOf(query.mainAlias)?.primaryColumns.some(codecOf)) return undefined;
+  return derive(driver, {
+    escapeQueryWithParameters(...args) {
+      const statement = driver.escapeQueryWithParameters(...args);
+      if (args[0].startsWith('SELECT DISTINCT "distinctAlias"')) state.exactStatements.set(statement[1], () => true);
+      return statement;
+    },
+  });
+}

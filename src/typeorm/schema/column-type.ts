@@ -1,0 +1,68 @@
+import type { Driver } from 'typeorm';
+import type { ErrorLocation } from '../../core/conversion-error.js';
+import { nullable } from '../../core/documents/absent.js';
+import { array } from '../../core/documents/array.js';
+import { invalidDefinition } from '../../core/refusals.js';
+import { columnCodec, type ColumnCodec } from '../../dialects/column-codec.js';
+import type { ColumnType, Dialect } from '../../dialects/dialect.js';
+import { storedMembers } from '../../dialects/member-check.js';
+import { arrayCodec } from '../../dialects/postgres/arrays.js';
+import type { Column } from '../conversion.js';
+import type { State } from '../state.js';
+import { isEnumType, type Declaration } from './declaration.js';
+
+export function locationOf(column: Column): ErrorLocation {
+  return { table: column.entityMetadata.tableName, column: column.databaseName };
+}
+
+export function codecFor(column: Column, declaration: Declaration, state: State): ColumnCodec {
+  const { dialect } = state.driver;
+  const { converter } = declaration;
+  // SQLite has no arrays, but one entity class may serve both databases.
+  if (column.isArray && !dialect.hasArrays) {
+    return columnCodec(array(nullable(converter)), dialect, locationOf(column));
+  }
+  const declared = declaredType(declaration, dialect, state.dataSource.driver);
+  const codec = columnCodec(converter, dialect, locationOf(column), declared);
+  return column.isArray ? arrayCodec(codec) : codec;
+}
+
+/** Gives the column metadata the type that its codec reads and writes. */
+export function applyColumnType(column: Column, { type, source }: Declaration, codec: ColumnCodec): void {
+  const { name, length, precision, scale } = codec.handler.columnType;
+  const isNativeEnum = name === 'enum';
+  const keepsType = type !== undefined && !isEnumType(type) && type !== 'simple-json';
+  Object.assign(column, {
+    type: keepsType && column.isArray === !!codec.item ? type : name,
+    length: length?.toString() ?? '',
+    precision,
+    scale,
+    isArray: !!codec.item,
+    enum: isNativeEnum ? storedMembers(codec).map(String) : undefined,
+    enumName: isNativeEnum ? source.enumName : undefined,
+  });
+}
+
+function declaredType(declaration: Declaration, dialect: Dialect, driver: Driver): ColumnType {
+  const { source: column } = declaration;
+  const { storage } = declaration.converter;
+  const natural = dialect.handlerFor(storage).columnType;
+  const isGeneratedUuid = column.generationStrategy === 'uuid';
+  if (isGeneratedUuid && storage.kind !== 'uuid' && storage.kind !== 'text') {
+    throw invalidDefinition('Found a generated UUID that is not stored as one. Generate it in the application.');
+  }
+  const type = declaration.type ?? (isGeneratedUuid ? (dialect.uuidType as Column['type']) : undefined);
+  if (type === 'simple-array') {
+    throw invalidDefinition("Found the type 'simple-array'. Use a text column and delimited() for such a list.");
+  }
+  if (isEnumType(type)) return dialect.hasEnumTypes ? { name: 'enum' } : natural;
+
+  const length = column.length ? Number(column.length) : undefined;
+  const precision = column.precision ?? undefined;
+  const { scale } = column;
+  if (type !== undefined) return { name: driver.normalizeType({ type }).toLowerCase(), length, precision, scale };
+  if (length !== undefined && storage.kind === 'text') return { name: 'varchar', length };
+  // Sizes without a type describe the Postgres column.
+  if (!dialect.hasSizedTypes) return natural;
+  return { ...natural, precision: precision ?? natural.precision, scale: scale ?? natural.scale };
+}

@@ -1,0 +1,71 @@
+import { Column, EntitySchema, type EntitySchemaColumnOptions, type EntitySchemaEmbeddedColumnOptions } from 'typeorm';
+import type { AnyConverter, Converter, Given } from '../../core/converter.js';
+import { spreadOf } from '../../dialects/spread.js';
+import { columnOptions, type ModelDecorator } from './converted-column.js';
+
+interface SpreadOptions<Model> {
+  /** The names of existing columns, by field. */
+  readonly names?: Readonly<Partial<Record<string, string>>>;
+  /** Allows null, which is NULL in every column. */
+  readonly nullable?: boolean;
+  readonly default?: Model;
+}
+
+let schemaCount = 0;
+
+/**
+ * Stores a value that is built on `object` as one column for each field, named `<prefix>_<field>`. The prefix is the
+ * property's name by default.
+ *
+ * @example
+ * class Order {
+ *   @ConvertedColumns(money) total!: Money; // total_amount and total_currency
+ * }
+ */
+export function ConvertedColumns<Model>(
+  converter: Converter<Model>,
+  options?: SpreadOptions<Given<Model>> & { readonly prefix?: string },
+): ModelDecorator<Model>;
+export function ConvertedColumns(
+  converter: AnyConverter,
+  options: SpreadOptions<unknown> & { readonly prefix?: string } = {},
+): PropertyDecorator {
+  return (target, property) => {
+    class Parts {}
+    for (const [key, column] of Object.entries(partColumns(options.prefix ?? String(property), converter, options))) {
+      Column(column)(Parts.prototype, key);
+    }
+    Column(() => Parts, { prefix: false })(target, property);
+  };
+}
+
+/**
+ * The same for the `embeddeds` of an `EntitySchema`.
+ *
+ * @example
+ * const orders = new EntitySchema({ name: 'order', columns: { id }, embeddeds: { total: convertedColumns('total', money) } });
+ */
+export function convertedColumns<Model>(
+  prefix: string,
+  converter: Converter<Model>,
+  options: SpreadOptions<Given<Model>> = {},
+): EntitySchemaEmbeddedColumnOptions {
+  const columns = partColumns(prefix, converter, options);
+  return { prefix: false, schema: new EntitySchema({ name: `${prefix} (columns ${++schemaCount})`, columns }) };
+}
+
+function partColumns(
+  prefix: string,
+  converter: AnyConverter,
+  options: SpreadOptions<unknown>,
+): Record<string, EntitySchemaColumnOptions> {
+  const spread = spreadOf(converter, prefix, options.names);
+  const defaults = options.default == null ? undefined : spread.split(options.default);
+  const entries = spread.fields.map(({ key, converter: field, column: name, isOptional }) => {
+    const nullable = isOptional || !!options.nullable;
+    // A default that is SQL NULL still has the column read back after an insert, with the others.
+    const preset = defaults && (defaults[key] ?? (() => 'NULL'));
+    return [key, columnOptions(field, { name, nullable, default: preset }, spread)] as const;
+  });
+  return Object.fromEntries(entries);
+}

@@ -1,0 +1,44 @@
+import type { DataSource } from 'typeorm';
+import type { ColumnCodec } from '../dialects/column-codec.js';
+import type { Parts, Spread } from '../dialects/spread.js';
+import type { Driver, IsConverted } from '../drivers/driver.js';
+import type { Column } from './conversion.js';
+
+/** All that one DataSource's hooks share. The weak collections mark objects that are in the middle of one operation. */
+export interface State {
+  readonly dataSource: DataSource;
+  readonly driver: Driver;
+  /** The distinct codecs of each value object class, by its prototype. It is filled at each `initialize()`. */
+  readonly codecsByClass: Map<unknown, ColumnCodec[]>;
+  /** One of those classes extends Date. */
+  hasDateClass?: boolean;
+  /** Rows that `save()` has loaded to compare them with the entities. */
+  readonly reloadedRows: WeakSet<object>;
+  /** Maps of generated values that hold models already. */
+  readonly decodedMaps: WeakSet<object>;
+  /** Entities whose keys read as tokens for now, with the tokens made so far. */
+  readonly storedKeys: WeakMap<object, Map<Column, unknown>>;
+  /** The fields of a value over several columns that an entity has been given so far. */
+  readonly arrivingParts: WeakMap<object, Map<Spread, Parts>>;
+  /** Statements that return converted columns, by their parameter array, which is all that the runner sees of a builder. */
+  readonly exactStatements: WeakMap<unknown[], IsConverted>;
+  /** The first row of each such statement that has been run. */
+  readonly exactRows: WeakSet<object>;
+  /** The conditions of sums and averages that have been found safe. */
+  readonly checkedSums: WeakSet<object>;
+}
+
+export function newState(dataSource: DataSource, driver: Driver): State {
+  return {
+    dataSource,
+    driver,
+    codecsByClass: new Map(),
+    reloadedRows: new WeakSet(),
+    decodedMaps: new WeakSet(),
+    storedKeys: new WeakMap(),
+    arrivingParts: new WeakMap(),
+    exactStatements: new WeakMap(),
+    exactRows: new WeakSet(),
+    checkedSums: new WeakSet(),
+  };
+}
