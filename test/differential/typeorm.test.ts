@@ -1,0 +1,61 @@
+import { converted, withConverters } from 'orm-converters/typeorm';
+import { DataSource } from 'typeorm';
+import { onEachDatabase } from '../support/database.js';
+import { status } from '../support/domain.js';
+import { dataSourceOptions, entity } from '../support/typeorm.js';
+import { compareVariants, NOT_APPLICABLE } from './compare.js';
+import { classesFor } from './typeorm-entities.js';
+import { contextFor, OPERATIONS } from './typeorm-operations.js';
+import { FEATURES, schemaFrom } from './typeorm-schema.js';
+
+const ignore = () => {};
+
+onEachDatabase((database) =>
+  compareVariants(database, {
+    defaultRuns: 5,
+    features: FEATURES,
+    operations: Object.keys(OPERATIONS),
+    // An increment is guarded against overflow, and an extreme is found by the model's order.
+    rewritten: ['increment', 'extreme'],
+    schemaFrom,
+    async open({ entities }, variant, log) {
+      const unrelated = entity('unrelated', { status: converted(status) }, { synchronize: false });
+      const dataSource = new DataSource({
+        ...dataSourceOptions(database),
+        entities: [
+          ...Object.values(classesFor(entities, database, variant === 'alike')),
+          ...(variant === 'beside' ? [unrelated] : []),
+        ],
+        synchronize: true,
+        prepareDatabase: (connection: any) => connection.pragma('synchronous = off'),
+        logger: {
+          ...{ logQueryError: ignore, logQuerySlow: ignore, logSchemaBuild: ignore, logMigration: ignore, log: ignore },
+          logQuery: (sql: string, parameters: any = []) => log.push([sql, parameters]),
+        },
+      });
+      if (variant !== 'plain') withConverters(dataSource);
+      database.afterTest(() => dataSource.isInitialized && dataSource.destroy());
+      await dataSource.initialize();
+
+      const tables = dataSource.entityMetadatas.filter(
+        ({ tableType, synchronize }) => tableType !== 'view' && synchronize,
+      );
+      return {
+        tables: [...new Set(tables.map(({ tableName }) => tableName))].sort(),
+        async fill(table, step) {
+          const saved = [];
+          for (const entity of entities.filter(({ name, extends: base }) => (base ?? name) === table)) {
+            const { repo, row } = contextFor(dataSource, entities, entity, step);
+            saved.push(await repo.save(row()));
+          }
+          return saved;
+        },
+        perform(name, step) {
+          const [appliesTo, run] = OPERATIONS[name]!;
+          const entity = step.random.pick(entities.filter(appliesTo));
+          return entity ? run(contextFor(dataSource, entities, entity, step)) : NOT_APPLICABLE;
+        },
+      };
+    },
+  }),
+);
