@@ -3,8 +3,11 @@ import { expect, it } from 'vitest';
 import type { TestDatabase } from '../support/database.js';
 import { randomFrom, type Random } from './random.js';
 
-/** `beside` adds an unrelated converted table, and `alike` puts converters on some of the generated columns. */
-export type Variant = 'plain' | 'wrapped' | 'beside' | 'alike';
+/**
+ * `beside` adds an unrelated converted table, and `alike` puts converters on some of the generated columns. `mended` is
+ * the plain ORM without a fault that converted columns do not share.
+ */
+export type Variant = 'plain' | 'mended' | 'wrapped' | 'beside' | 'alike';
 export type Statement = [sql: string, parameters: unknown[]];
 export type Spelling = [pattern: RegExp, replacement: string];
 export type Rows = Record<string, any[]>;
@@ -24,6 +27,8 @@ interface Suite<Schema> {
   /** Operations for which a converter needs other SQL. Their results and rows are still compared. */
   rewritten?: string[];
   spellings?: Spelling[];
+  /** Whether `alike` is held against `mended` for this schema. */
+  needsMending?(schema: Schema): boolean;
   schemaFrom(seed: number): Schema;
   /** Makes the tables. */
   open(schema: Schema, variant: Variant, log: Statement[]): Promise<Subject>;
@@ -153,17 +158,21 @@ export function compareVariants<Schema extends { features: string[] }>(database:
     const tried = plain.filter(({ name, seen }) => suite.operations.includes(name) && seen.result !== NOT_APPLICABLE);
     done.push(...tried.map(({ name, seen }) => ({ name, failed: 'error' in seen })));
     for (const variant of ['wrapped', 'beside', 'alike'] as const) {
+      const isMended = variant === 'alike' && suite.needsMending?.(suite.schemaFrom(seed));
+      const reference = isMended ? await trace(database, suite, seed, 'mended') : plain;
+      // With such keys the plain ORM also takes an unchanged relation for a changed one, and writes it again.
+      const sendsOtherSql = (name: string) =>
+        suite.rewritten?.includes(name) || (isMended && /^save (unchanged|links)/.test(name));
       const view = ({ name, seen, statements }: (typeof plain)[number]) =>
         variant === 'alike'
           ? {
               ...seen,
               result: withRawTimesAlike(seen.result),
-              statements:
-                suite.rewritten?.includes(name) || statements.map((statement) => outline(statement, suite.spellings)),
+              statements: sendsOtherSql(name) || statements.map((statement) => outline(statement, suite.spellings)),
             }
           : { ...seen, statements: copyOf(statements) };
       for (const [index, record] of (await trace(database, suite, seed, variant)).entries()) {
-        const [actual, expected] = [view(record), view(plain[index]!)];
+        const [actual, expected] = [view(record), view(reference[index]!)];
         if (isDeepStrictEqual(actual, expected)) continue;
         const report = [
           `DIFFERENTIAL_SEED=${seed}, variant ${variant}, step ${index}: ${record.name}`,

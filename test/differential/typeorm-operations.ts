@@ -24,6 +24,8 @@ export function contextFor(dataSource: DataSource, entities: Entity[], entity: E
 type Context = ReturnType<typeof contextFor>;
 type Operation = [appliesTo: (entity: Entity) => unknown, run: (context: Context) => unknown];
 
+const compared = (a: any, b: any) => Number(a > b) - Number(a < b);
+const byKey = (a: any, b: any) => compared(a.tenantId, b.tenantId) || compared(a.id, b.id);
 const any = () => true;
 const table = ({ viewOf }: Entity) => !viewOf;
 // Only save() keeps a tree's own columns in order.
@@ -60,7 +62,8 @@ export const OPERATIONS: Record<string, Operation> = {
       return [saved, await repo.findOneBy({ id: saved.id }), await repo.delete(saved.id)];
     },
   ],
-  insert: [flat, ({ repo, row, random }) => repo.insert(random.chance() ? row(0) : [row(0), row(0)])],
+  // In key order: on SQLite, plain TypeORM pairs the rows that it reads back with the entities by position.
+  insert: [flat, ({ repo, row, random }) => repo.insert(random.chance() ? row(0) : [row(0), row(0)].sort(byKey))],
   upsert: [
     flat,
     ({ repo, id, changes, entity }) =>

@@ -6,9 +6,25 @@ import { dataSourceOptions, entity } from '../support/typeorm.js';
 import { compareVariants, NOT_APPLICABLE } from './compare.js';
 import { classesFor } from './typeorm-entities.js';
 import { contextFor, OPERATIONS } from './typeorm-operations.js';
-import { FEATURES, schemaFrom } from './typeorm-schema.js';
+import { FEATURES, schemaFrom, type Entity, type Relation } from './typeorm-schema.js';
 
 const ignore = () => {};
+
+const joinsByKey = ({ joins = {} }: Relation) => 'tenantId' in joins;
+
+/** Where a key is also one part of a composite relation, TypeORM's id map holds the related entity's whole id in it. */
+function mendIdMaps(dataSource: DataSource, entities: Entity[]) {
+  for (const { name, keys } of entities) {
+    for (const column of dataSource.getMetadata(name).primaryColumns) {
+      const converts = keys.some(({ path, converts }) => converts && path === column.propertyName);
+      if (!converts || (column.relationMetadata?.joinColumns.length ?? 0) < 2) continue;
+      column.getEntityValueMap = (row) => {
+        const value = column.getEntityValue(row);
+        return value === undefined ? undefined : column.createValueMap(value);
+      };
+    }
+  }
+}
 
 onEachDatabase((database) =>
   compareVariants(database, {
@@ -18,6 +34,8 @@ onEachDatabase((database) =>
     // An increment is guarded against overflow, and an extreme is found by the model's order.
     rewritten: ['increment', 'extreme'],
     schemaFrom,
+    needsMending: ({ entities }) =>
+      entities.some((entity) => entity.keys.length > 1 && entity.relations.some(joinsByKey)),
     async open({ entities }, variant, log) {
       const unrelated = entity('unrelated', { status: converted(status) }, { synchronize: false });
       const dataSource = new DataSource({
@@ -33,9 +51,10 @@ onEachDatabase((database) =>
           logQuery: (sql: string, parameters: any = []) => log.push([sql, parameters]),
         },
       });
-      if (variant !== 'plain') withConverters(dataSource);
+      if (variant !== 'plain' && variant !== 'mended') withConverters(dataSource);
       database.afterTest(() => dataSource.isInitialized && dataSource.destroy());
       await dataSource.initialize();
+      if (variant === 'mended') mendIdMaps(dataSource, entities);
 
       const tables = dataSource.entityMetadatas.filter(
         ({ tableType, synchronize }) => tableType !== 'view' && synchronize,

@@ -48,7 +48,7 @@ export function columnExtender(state: State): (column: Column) => void {
       override getEntityValueMap(entity: ObjectLiteral): ObjectLiteral | undefined {
         const conversion = this[CONVERSION];
         if (isKeyItself(conversion, entity)) return this.createValueMap(entity);
-        return withKeyModel(this, super.getEntityValueMap(entity));
+        return withKeyModel(this, entity, super.getEntityValueMap(entity));
       }
 
       // TypeORM's own would turn a bigint key into text.

@@ -11,11 +11,15 @@ export function isKeyItself({ codec, isKeyTarget }: Conversion, entity: unknown)
   return isKeyTarget && isKeyObject(codec, entity);
 }
 
-/** A foreign key's map may have got a token from the column that it points at. */
-export function withKeyModel(column: Column, map: Entity | undefined): Entity | undefined {
+/** A key column's part of an id map, given TypeORM's. */
+export function withKeyModel(column: Column, entity: Entity, map: Entity | undefined): Entity | undefined {
   const codec = keyCodecOf(column);
-  if (codec && map && column.propertyName in map) map[column.propertyName] = fromToken(codec, map[column.propertyName]);
-  return map;
+  if (!codec || column.embeddedMetadata) return map;
+  // For a property that is also one part of a composite relation, TypeORM's holds the related entity's whole id.
+  const isPart = !column.isVirtual && (column.relationMetadata?.joinColumns.length ?? 0) > 1;
+  const value: unknown = isPart ? column.getEntityValue(entity) : map?.[column.propertyName];
+  // A foreign key may have got a token from the column that it points at.
+  return value === undefined ? undefined : { [column.propertyName]: fromToken(codec, value) };
 }
 
 /** An id may leave out a part of a composite key, but not the whole key. */
