@@ -23,6 +23,8 @@ export interface ColumnCodec {
   readonly isCoalesced?: boolean;
   write(this: void, model: unknown): DriverValue | null;
   read(this: void, raw: unknown): unknown;
+  /** Like `read`, but no `withFallback` applies. */
+  readStrictly(this: void, raw: unknown): unknown;
   equals(this: void, a: unknown, b: unknown): boolean;
   snapshot(this: void, model: unknown): unknown;
   literal(this: void, model: unknown): string;
@@ -67,6 +69,7 @@ export function codecWith(
     if (stored != null) return stored;
     throw refusal('MISSING_VALUE', model, 'a model that encodes to a value', 'Save null itself to store NULL.');
   };
+  let strict: ColumnCodec | undefined;
   const whenNull = (): unknown => (readsNull ? read(null) : null);
 
   return {
@@ -90,6 +93,7 @@ export function codecWith(
         throw relocated(error, location);
       }
     },
+    readStrictly: (raw) => (strict ??= codecWith(converter, dialect, location, handler, { isStrict: true })).read(raw),
     equals: located((a, b) => (a == null || b == null ? a == b : converter.equals(a, b))),
     snapshot: located((model) => (model == null ? model : converter.snapshot(model))),
     literal: located((model) => {
@@ -100,6 +104,11 @@ export function codecWith(
       [encode(model), ...(otherSpellings?.(model) ?? [])].map((stored) => handler.toDriver(stored)),
     ),
   };
+}
+
+/** Whether a driver turns this column's documents into objects, before we see them. */
+export function isParsedByDriver(codec: ColumnCodec | undefined): boolean {
+  return codec?.converter.storage.kind === 'json' && !codec.handler.isJsonText;
 }
 
 function columnSource({ storage: { kind } }: AnyConverter, dialect: Dialect, handler: TypeHandler): Source {

@@ -39,7 +39,7 @@ export function containsJson(codec: ColumnCodec, part: unknown): SqlFragment {
   return codec.dialect.jsonContains(subjectOf(codec), bound(json));
 }
 
-function encodePart(converter: AnyConverter, part: unknown): JsonValue {
+export function encodePart(converter: AnyConverter, part: unknown): JsonValue {
   const { fields, items, isPlainJson } = traitsOf(converter).shape;
   const { otherSpellings } = traitsOf(converter).search;
   const { readsNull } = traitsOf(converter).nulls;

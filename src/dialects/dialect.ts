@@ -1,5 +1,5 @@
 import type { PathSegment } from '../core/conversion-error.js';
-import type { Queryable, Storage } from '../core/converter.js';
+import type { Queryable, Storage, StorageKind } from '../core/converter.js';
 import type { DriverValue, SqlFragment } from './sql-fragment.js';
 
 export interface ColumnType {
@@ -40,6 +40,18 @@ export interface TypeHandler<Stored = unknown> {
   readonly add?: (column: string, amount: string) => string;
 }
 
+/** SQL for changing a column's type with no program at hand, as in a generated migration. Names come quoted. */
+export interface Retyping {
+  /** ALTER TABLE can do it. Otherwise the table is rebuilt. */
+  readonly isInPlace: boolean;
+  /** A statement that fails with `message` if a row meets the condition, or if the condition cannot be worked out. */
+  failIfAny(table: string, condition: string, message: string): string;
+  /** The condition that a value of this kind would not be the same in the other type. */
+  wouldChange(column: string, from: string, to: string, kind: StorageKind): string;
+  /** The JSON type of a document, such as `object`. */
+  jsonType(column: string): string;
+}
+
 /** All that differs between databases. Shared code asks for a capability, and never for the name. */
 export interface Dialect {
   /** For messages, and as the key of a table. */
@@ -52,10 +64,10 @@ export interface Dialect {
   readonly hasDefaultKeyword: boolean;
   /** Every value can be sent and fetched as its text, which the database parses as the column's type. */
   readonly hasTextProtocol: boolean;
-  /** The catalogue prints a default in its own way, and not as it was written. */
-  readonly respellsDefaults: boolean;
-  /** `[a b]` is a name. */
-  readonly quotesInBrackets: boolean;
+  /** Matches each token of its SQL. */
+  readonly tokens: RegExp;
+  readonly nestsComments: boolean;
+  readonly retyping: Retyping;
   /** The type of a key that the database fills with a UUID, if it has one. */
   readonly uuidType?: string;
   /** Whether text that is bound for a column of this type comes back letter for letter. */

@@ -12,22 +12,51 @@ export interface Token {
   readonly depth: number;
 }
 
-const TOKEN =
-  /--[^\n]*|\/\*.*?(?:\*\/|$)|[xX]?'[^']*(?:''[^']*)*'|"[^"]*(?:""[^"]*)*"|`[^`]*(?:``[^`]*)*`|\.?\d[\w.]*(?:(?<=[eE])[+-]\d+)?|[\w$\u0080-\uffff]+|::|[<>!=]+|\S/gs;
-const WITH_BRACKETS = new RegExp(`\\[[^\\]]*\\]|${TOKEN.source}`, TOKEN.flags);
+/** What a database may have besides the tokens that all have. */
+export const BRACKETED_NAME = /\[[^\]]*\]/;
+export const ESCAPED_TEXT = /[eE]'(?:[^'\\]|\\.|'')*'/;
+export const DOLLAR_QUOTED_TEXT = /(?<tag>\$(?:[a-zA-Z_]\w*)?\$).*?\k<tag>/;
 
-export function tokensOf(sql: string, dialect: Dialect): Token[] {
+const COMMON = [
+  /--[^\n]*|\/\*.*?(?:\*\/|$)/,
+  /[xX]?'[^']*(?:''[^']*)*'|"[^"]*(?:""[^"]*)*"|`[^`]*(?:``[^`]*)*`/,
+  /\.?\d[\w.]*(?:(?<=[eE])[+-]\d+)?|[\w$\u0080-\uffff]+/,
+  // A cast, and a parameter as TypeORM names it.
+  /::|:(?:\.\.\.)?[\w.]+/,
+  /[-#]>>?|<[-=#]>|<<=?|>>=?|@>|<@|&&|\|\||&[<>]|=>|[<>!=]=|<>|\S/,
+];
+
+export function tokenPattern(...own: readonly RegExp[]): RegExp {
+  return new RegExp([...own, ...COMMON].map(({ source }) => source).join('|'), 'gs');
+}
+
+/** Comments are left out. */
+export function tokensOf(
+  sql: string,
+  { tokens: pattern, nestsComments }: Pick<Dialect, 'tokens' | 'nestsComments'>,
+): Token[] {
   const tokens: Token[] = [];
   let depth = 0;
-  for (const { 0: text, index: start } of sql.matchAll(dialect.quotesInBrackets ? WITH_BRACKETS : TOKEN)) {
+  pattern.lastIndex = 0;
+  for (let match; (match = pattern.exec(sql));) {
+    const { 0: text, index: start } = match;
+    if (nestsComments && text.startsWith('/*')) pattern.lastIndex = endOfComments(sql, start);
     if (/^(?:--|\/\*)/.test(text)) continue;
     if (text === ')') depth--;
-    const word = /^(?![xX]')[a-zA-Z_\u0080-\uffff]/.test(text) ? text.toLowerCase() : undefined;
+    const word = /^(?![xXeE]')[a-zA-Z_\u0080-\uffff]/.test(text) ? text.toLowerCase() : undefined;
     const name = word ?? (/^["`[]./s.test(text) ? unquoted(text) : undefined);
     tokens.push({ text, word, name, start, end: start + text.length, depth });
     if (text === '(') depth++;
   }
   return tokens;
+}
+
+function endOfComments(sql: string, start: number): number {
+  let depth = 0;
+  for (const { 0: mark, index } of sql.slice(start).matchAll(/\/\*|\*\//g)) {
+    if ((depth += mark === '/*' ? 1 : -1) === 0) return start + index + 2;
+  }
+  return sql.length;
 }
 
 export function unquoted(text: string): string {

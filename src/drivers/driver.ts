@@ -28,6 +28,8 @@ export interface Driver<Client = unknown, Statement = unknown> {
   readonly dialect: Dialect;
   /** Recognises a client that the application passes to a helper with no ORM around it. */
   isClient?(candidate: object): boolean;
+  /** Respells a value that it cannot bind as it is. */
+  bind?(this: void, value: unknown): unknown;
   /** Whether it may round or respell what it reads from a column of this type. */
   mayAlter?(type: ColumnType): boolean;
   /** Acts as `client` for one statement, in which converted columns come back exact and the others as usual. */

@@ -3,6 +3,8 @@ import type { Driver } from './driver.js';
 import { pg } from './pg.js';
 import { pglite } from './pglite.js';
 import { postgresJs } from './postgres-js.js';
+import { sqlJs } from './sql-js.js';
+import { sqlite3 } from './sqlite3.js';
 
 interface Entry {
   readonly driver: Driver;
@@ -15,6 +17,8 @@ interface Entry {
 // pg comes last, as it takes any client with a `query` for its own.
 const DRIVERS: readonly Entry[] = [
   { driver: betterSqlite3, typeorm: 'better-sqlite3', drizzle: ['BetterSQLiteSession'] },
+  { driver: sqlite3, typeorm: 'sqlite', drizzle: [] },
+  { driver: sqlJs, typeorm: 'sqljs', drizzle: ['SQLJsSession'] },
   { driver: postgresJs, drizzle: ['PostgresJsSession'] },
   { driver: pglite, drizzle: ['PgliteSession'] },
   {

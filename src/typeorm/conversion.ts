@@ -1,4 +1,5 @@
 import type { EntityMetadata } from 'typeorm';
+import type { ErrorLocation } from '../core/conversion-error.js';
 import type { ColumnCodec } from '../dialects/column-codec.js';
 import type { Spread } from '../dialects/spread.js';
 
@@ -63,4 +64,8 @@ export function hasConvertedColumn(metadata: MarkedEntity | undefined): metadata
 
 export function reachesConverter(metadata: MarkedEntity | undefined): metadata is EntityMetadata {
   return metadata?.[REACH] !== undefined;
+}
+
+export function locationOf(column: Column): ErrorLocation {
+  return { table: column.entityMetadata.tableName, column: column.databaseName };
 }

@@ -2,15 +2,18 @@ import type { DataSource, EntityTarget, ObjectLiteral } from 'typeorm';
 import { ConversionError } from '../core/conversion-error.js';
 import { refusal } from '../core/refusals.js';
 import { codecOf, type Column } from './conversion.js';
+import { StoredValue } from './filters/stored-value.js';
+import { setUpOf } from './with-converters.js';
 
 type PropertyPath<Entity> = (keyof Entity & string) | `${string}.${string}`;
 type PropertyType<Entity, Path> = Path extends keyof Entity ? Entity[Path] : unknown;
 
 /**
- * A model value as its column stores it, to bind in a string condition or in raw SQL.
+ * A model value as its column stores it, to bind in raw SQL or beside an expression. With `parameters: 'models'` the
+ * result is a wrapper, which marks it as stored.
  *
  * @example
- * builder.where('order.status = :status', { status: toDatabase(dataSource, Order, 'status', OrderStatus.Paid) });
+ * dataSource.query('DELETE FROM orders WHERE status = $1', [toDatabase(dataSource, Order, 'status', OrderStatus.Paid)]);
  */
 export function toDatabase<Entity extends ObjectLiteral, Path extends PropertyPath<Entity>>(
   dataSource: DataSource,
@@ -20,7 +23,9 @@ export function toDatabase<Entity extends ObjectLiteral, Path extends PropertyPa
 ): unknown {
   const column = columnAt(dataSource, entity, property);
   const codec = codecOf(column);
-  return codec ? codec.write(model) : dataSource.driver.preparePersistentValue(model, column);
+  if (!codec) return dataSource.driver.preparePersistentValue(model, column);
+  const stored = codec.write(model);
+  return stored !== null && setUpOf(dataSource)?.takesModels ? new StoredValue(stored) : stored;
 }
 
 /**
@@ -38,7 +43,10 @@ export function fromDatabase<Entity extends ObjectLiteral, Path extends Property
 ): PropertyType<Entity, Path> | null {
   const column = columnAt(dataSource, entity, property);
   if (raw === undefined) throw refusal('MISSING_VALUE', raw, 'a raw value', "Check the result's column name.");
-  return dataSource.driver.prepareHydratedValue(raw, column) as PropertyType<Entity, Path> | null;
+  return dataSource.driver.prepareHydratedValue(raw instanceof StoredValue ? raw.value : raw, column) as PropertyType<
+    Entity,
+    Path
+  > | null;
 }
 
 function columnAt(dataSource: DataSource, entity: EntityTarget<ObjectLiteral>, property: string): Column {

@@ -3,11 +3,19 @@ import type { ColumnCodec } from '../dialects/column-codec.js';
 import type { Parts, Spread } from '../dialects/spread.js';
 import type { Driver, IsConverted } from '../drivers/driver.js';
 import type { Column } from './conversion.js';
+import { Tables } from './sql-text/tables.js';
 
 /** All that one DataSource's hooks share. The weak collections mark objects that are in the middle of one operation. */
 export interface State {
   readonly dataSource: DataSource;
   readonly driver: Driver;
+  /** The option `parameters: 'models'`. */
+  readonly takesModels: boolean;
+  hasWarned?: boolean;
+  /** The entities by their tables, and the statements that have been read against them. It is made at each `initialize()`. */
+  tables?: Tables;
+  /** The prototypes of the classes that conventions convert. */
+  readonly conventionClasses: Set<unknown>;
   /** The distinct codecs of each value object class, by its prototype. It is filled at each `initialize()`. */
   readonly codecsByClass: Map<unknown, ColumnCodec[]>;
   /** One of those classes extends Date. */
@@ -28,10 +36,12 @@ export interface State {
   readonly checkedSums: WeakSet<object>;
 }
 
-export function newState(dataSource: DataSource, driver: Driver): State {
+export function newState(dataSource: DataSource, driver: Driver, takesModels: boolean): State {
   return {
     dataSource,
     driver,
+    takesModels,
+    conventionClasses: new Set(),
     codecsByClass: new Map(),
     reloadedRows: new WeakSet(),
     decodedMaps: new WeakSet(),

@@ -2,7 +2,7 @@ import { FindOperator, type ValueTransformer } from 'typeorm';
 import { isDate } from '../core/built-in-objects.js';
 import type { AnyConverter, Converter, EnumConverter, StorageKind } from '../core/converter.js';
 import { mapItems } from '../core/documents/path.js';
-import { refusal } from '../core/refusals.js';
+import { refusal, unlessRefused } from '../core/refusals.js';
 import { traitsOf, type Reader, type Source } from '../core/traits.js';
 import { postgres } from '../dialects/postgres/index.js';
 import { isOperator } from './filters/find-operators.js';
@@ -68,14 +68,41 @@ function decoder(converter: AnyConverter): Reader<unknown> {
     (typeof modelClass === 'function' && value instanceof modelClass && !isDate(value)) ||
     (!!values?.includes(value) && !!guesses?.(value));
 
+  const isPrimitiveModel = primitiveWatch(converter, read);
+
   const decode = (raw: unknown): unknown => {
-    if (raw === undefined || (raw === null && !readsNull) || isModel(raw)) return raw;
+    if (raw === undefined || (raw === null && !readsNull) || isModel(raw) || isPrimitiveModel(raw)) return raw;
     const isList = Array.isArray(raw) && converter.storage.kind !== 'json';
     const model = isList ? mapItems<unknown, unknown>(raw, decode) : read(raw);
     if (typeof model === 'object' && model !== null) decoded.add(model);
     return model;
   };
   return decode;
+}
+
+/**
+ * Tells a primitive that has been decoded already, if the column would not hold it in this form: `'5.00'` where it holds
+ * cents. The first value is always the driver's, and shows whether the column has a form of its own, as `numeric` does.
+ */
+function primitiveWatch(converter: AnyConverter, read: Reader<unknown>): (value: unknown) => boolean {
+  const { shape, model } = traitsOf(converter);
+  if (!shape.layout && !model.isMapped) return () => false;
+  const isNumeric = ['int', 'safeInt', 'int64'].includes(converter.storage.kind);
+  const isWritten = (value: unknown): boolean =>
+    isNumeric
+      ? /^-?\d+$/.test(String(value))
+      : unlessRefused(() => String(converter.encode(read(value))) === String(value), false);
+  let hasOwnForm: boolean | undefined;
+  return (value) => {
+    if (typeof value === 'object' || hasOwnForm) return false;
+    if (isWritten(value)) return (hasOwnForm = false);
+    const isOnlyModel = unlessRefused(
+      () => converter.equals(read(converter.encode(value)), value) && typeof value !== typeof converter.encode(value),
+      false,
+    );
+    hasOwnForm ??= true;
+    return !hasOwnForm && isOnlyModel;
+  };
 }
 
 /** TypeORM 0.3 hands whole operators to a transformer in updates and deletes. The caller's is left as it is. */

@@ -160,15 +160,13 @@ export function compareVariants<Schema extends { features: string[] }>(database:
     for (const variant of ['wrapped', 'beside', 'alike'] as const) {
       const isMended = variant === 'alike' && suite.needsMending?.(suite.schemaFrom(seed));
       const reference = isMended ? await trace(database, suite, seed, 'mended') : plain;
-      // With such keys the plain ORM also takes an unchanged relation for a changed one, and writes it again.
-      const sendsOtherSql = (name: string) =>
-        suite.rewritten?.includes(name) || (isMended && /^save (unchanged|links)/.test(name));
       const view = ({ name, seen, statements }: (typeof plain)[number]) =>
         variant === 'alike'
           ? {
               ...seen,
               result: withRawTimesAlike(seen.result),
-              statements: sendsOtherSql(name) || statements.map((statement) => outline(statement, suite.spellings)),
+              statements:
+                suite.rewritten?.includes(name) || statements.map((statement) => outline(statement, suite.spellings)),
             }
           : { ...seen, statements: copyOf(statements) };
       for (const [index, record] of (await trace(database, suite, seed, variant)).entries()) {

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { converted, withConverters } from 'orm-converters/typeorm';
 import { DataSource } from 'typeorm';
 import { onEachDatabase } from '../support/database.js';
@@ -12,15 +13,34 @@ const ignore = () => {};
 
 const joinsByKey = ({ joins = {} }: Relation) => 'tenantId' in joins;
 
-/** Where a key is also one part of a composite relation, TypeORM's id map holds the related entity's whole id in it. */
+/**
+ * Where a key is also one part of a composite relation, TypeORM nests it in id maps. It then inserts a row that exists, and
+ * writes an unchanged relation again.
+ */
 function mendIdMaps(dataSource: DataSource, entities: Entity[]) {
-  for (const { name, keys } of entities) {
-    for (const column of dataSource.getMetadata(name).primaryColumns) {
-      const converts = keys.some(({ path, converts }) => converts && path === column.propertyName);
-      if (!converts || (column.relationMetadata?.joinColumns.length ?? 0) < 2) continue;
+  const converts = ({ entityMetadata, propertyName }: any) =>
+    entities
+      .find(({ name }) => name === entityMetadata.name)
+      ?.keys.some((key) => key.converts && key.path === propertyName);
+  for (const { primaryColumns, relations } of dataSource.entityMetadatas) {
+    for (const column of primaryColumns.filter(converts)) {
+      if ((column.relationMetadata?.joinColumns.length ?? 0) < 2) continue;
       column.getEntityValueMap = (row) => {
         const value = column.getEntityValue(row);
         return value === undefined ? undefined : column.createValueMap(value);
+      };
+    }
+    for (const relation of relations.filter(({ isWithJoinColumn }) => isWithJoinColumn)) {
+      const targets = relation.joinColumns.map(({ referencedColumn }) => referencedColumn!);
+      if (!targets.some(converts)) continue;
+      const idMapOf = relation.getRelationIdMap.bind(relation);
+      const flat = (map: object) => targets.map((target) => target.getEntityValue(map));
+      relation.getRelationIdMap = (row) => {
+        const map = idMapOf(row);
+        return (
+          map &&
+          Object.defineProperty(map, 'equals', { value: (other: object) => isDeepStrictEqual(flat(map), flat(other)) })
+        );
       };
     }
   }

@@ -73,15 +73,16 @@ onEachStore((open, database) => {
       const read = models.map((value) => (name === 'nullAs' && place === 'column' ? (value ?? 0) : value));
       for (const [[operator, operand], not] of filters) {
         const filter = { at: [...at], operator, operand, not } as Filter;
-        const found = await store
-          .find(filter)
-          .catch((error) => (error instanceof c.ConversionError ? error.code : error));
         const isRefused = !isOrdered && !['eq', 'in', 'includes'].includes(operator);
         const ids = () =>
           read.flatMap((value, index) => (value !== null && holds(name, value, filter) !== not ? index + 1 : []));
-        expect(found, `${not ? 'not ' : ''}${operator} on a ${place}`).toEqual(
-          isRefused ? 'UNSUPPORTED_FILTER' : ids(),
-        );
+        for (const find of [store.find, store.findByText]) {
+          const finding = find?.(filter)?.catch((error) => (error instanceof c.ConversionError ? error.code : error));
+          if (!finding) continue;
+          expect(await finding, `${find!.name}: ${not ? 'not ' : ''}${operator} on a ${place}`).toEqual(
+            isRefused ? 'UNSUPPORTED_FILTER' : ids(),
+          );
+        }
       }
       if (!isOrdered) {
         await expect(store.sorted([...at])).rejects.toMatchObject({ code: 'UNSUPPORTED_FILTER' });

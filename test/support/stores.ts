@@ -21,6 +21,8 @@ export interface Filter {
 export interface Store {
   insert(rows: object[]): Promise<unknown>;
   find(filter: Filter): Promise<number[]>;
+  /** The same as a string condition, if the ORM has those and the filter can be written as one. */
+  findByText?(filter: Filter): Promise<number[]> | undefined;
   sorted(at: Filter['at'], direction?: 'ASC' | 'DESC'): Promise<number[]>;
 }
 
@@ -31,10 +33,16 @@ const mapValues = (source: object, map: (value: any, key: string) => unknown) =>
 const withIds = (rows: object[]) => rows.map((row, index) => ({ id: index + 1, ...row }));
 const idsOf = (rows: { id: number }[]) => rows.map(({ id }) => id);
 
+const SQL_OPERATORS = {
+  ...{ eq: '= :operand', gt: '> :operand', gte: '>= :operand', lt: '< :operand', lte: '<= :operand' },
+  ...{ in: 'IN (:...operand)', between: 'BETWEEN :low AND :high' },
+};
+
 async function typeormStore(database: TestDatabase, columns: Parameters<Open>[0]): Promise<Store> {
   const { items, idsWhere } = await openItems(
     database,
     mapValues(columns, (converter) => converted(converter, { nullable: true })),
+    { parameters: 'models' },
   );
   const operators = {
     ...{ eq: typeorm.Equal, gt: typeorm.MoreThan, gte: typeorm.MoreThanOrEqual, in: typeorm.In, includes: Includes },
@@ -45,6 +53,17 @@ async function typeormStore(database: TestDatabase, columns: Parameters<Open>[0]
     find({ at: [column, ...path], operator, operand, not }) {
       const condition = path.reduceRight<any>((inner, key) => Fields({ [key]: inner }), operators[operator](operand));
       return idsWhere({ [column!]: not ? typeorm.Not(condition) : condition });
+    },
+    findByText({ at: [column, ...path], operator, operand, not }) {
+      if (path.length > 0 || operator === 'includes') return undefined;
+      const sql = `i.${column} ${SQL_OPERATORS[operator]}`;
+      const parameters = operator === 'between' ? { low: operand[0], high: operand[1] } : { operand };
+      return items
+        .createQueryBuilder('i')
+        .where(not ? `NOT (${sql})` : sql, parameters)
+        .orderBy('i.id')
+        .getMany()
+        .then(idsOf);
     },
     async sorted([column, ...field], direction = 'ASC') {
       const builder = addModelOrder(items.createQueryBuilder('i'), `i.${column}`, { field, direction });

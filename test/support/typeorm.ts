@@ -10,20 +10,23 @@ export function dataSourceOptions(database: TestDatabase): any {
 
 /** An initialized DataSource with its tables made. `sql` collects the statements sent since. */
 export async function openTypeorm(database: TestDatabase, entities: any[], options: any = {}) {
-  const { conventions, alone, ...rest } = options;
+  const { conventions, parameters, alone, ...rest } = options;
   const sql: string[] = [];
+  const warnings: string[] = [];
   const ignore = () => {};
   const logger = {
-    ...{ logQueryError: ignore, logQuerySlow: ignore, logSchemaBuild: ignore, logMigration: ignore, log: ignore },
+    ...{ logQueryError: ignore, logQuerySlow: ignore, logSchemaBuild: ignore, logMigration: ignore },
+    log: (level: string, message: string) => level === 'warn' && warnings.push(message),
     logQuery: (query: string) => sql.push(query),
   };
   const dataSource = new DataSource({ ...dataSourceOptions(database), entities, synchronize: true, logger, ...rest });
-  if (!alone) withConverters(dataSource, { conventions });
+  if (!alone) withConverters(dataSource, { conventions, parameters });
   database.afterTest(() => dataSource.isInitialized && dataSource.destroy());
   await dataSource.initialize();
   sql.length = 0;
   return Object.assign(dataSource, {
     statements: sql,
+    warnings,
     writes: () => sql.filter((statement) => /^(INSERT|UPDATE|DELETE)/.test(statement)),
     pendingChanges: async () => (await dataSource.driver.createSchemaBuilder().log()).upQueries.map((up) => up.query),
   });

@@ -26,6 +26,8 @@ export function arrayCodec(item: ColumnCodec): ColumnCodec {
     `{${mapItems(checkList(models), (model) => spellItem(item.write(model))).join()}}`;
   const parse = (text: string): unknown[] =>
     parseArray(text).map((raw) => (holdsJson && raw !== null ? parseJsonColumn(raw) : raw));
+  const reading = (read: ColumnCodec['read']): ColumnCodec['read'] =>
+    located((raw) => (raw == null ? null : mapItems(typeof raw === 'string' ? parse(raw) : checkList(raw), read)));
 
   return {
     ...item,
@@ -38,9 +40,8 @@ export function arrayCodec(item: ColumnCodec): ColumnCodec {
     },
     queryable: otherSpellings || readsNull ? 'none' : leastQueryable(item.queryable, 'equality'),
     write: located((models) => (models == null ? null : spell(models))),
-    read: located((raw) =>
-      raw == null ? null : mapItems(typeof raw === 'string' ? parse(raw) : checkList(raw), item.read),
-    ),
+    read: reading(item.read),
+    readStrictly: reading(item.readStrictly),
     equals: located((a, b) => (a == null || b == null ? a == b : sameItems(checkList(a), checkList(b), item.equals))),
     snapshot: located((models) => (models == null ? models : mapItems(checkList(models), item.snapshot))),
     literal: located((models) => {

@@ -5,12 +5,14 @@ import { refusal } from '../../core/refusals.js';
 import { lossyColumnType } from '../column-type.js';
 import type { ColumnType, Dialect, TypeHandler } from '../dialect.js';
 import { COLUMN, fragment } from '../sql-fragment.js';
+import { DOLLAR_QUOTED_TEXT, ESCAPED_TEXT, tokenPattern } from '../sql-tokens.js';
 import { inTextColumn } from '../text-column.js';
 import { bytesHandler } from './bytes.js';
 import { dateHandler, timeHandler, timestampHandler } from './dates.js';
 import { arrayHas, field, listHas } from './inside-values.js';
 import { asJsonb, jsonHandler } from './json.js';
 import { boolHandler, decimalHandler, int64Handler, numberHandler } from './numbers.js';
+import { postgresRetyping } from './retyping.js';
 import { sentAsText, textHandler } from './text.js';
 
 interface Kind {
@@ -49,8 +51,9 @@ export const postgres: Dialect = {
   hasSizedTypes: true,
   hasDefaultKeyword: true,
   hasTextProtocol: true,
-  respellsDefaults: true,
-  quotesInBrackets: false,
+  tokens: tokenPattern(ESCAPED_TEXT, DOLLAR_QUOTED_TEXT),
+  nestsComments: true,
+  retyping: postgresRetyping,
   uuidType: 'uuid',
   keepsText: ({ name }) => /char|text|enum/.test(name),
   memberCondition: (literals) => [COLUMN, ` IN (${literals.join(', ')})`],

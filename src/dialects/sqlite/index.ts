@@ -2,14 +2,15 @@ import { DOUBLE_DIGITS } from '../../core/base/decimal.js';
 import type { Storage, StorageKind } from '../../core/converter.js';
 import { lossyColumnType } from '../column-type.js';
 import type { ColumnType, Dialect, TypeHandler } from '../dialect.js';
+import { BRACKETED_NAME, tokenPattern } from '../sql-tokens.js';
 import { inTextColumn } from '../text-column.js';
+import { affinityOf, type Affinity } from './affinity.js';
 import { bytesHandler } from './bytes.js';
 import { memberCondition } from './checks.js';
 import { arrayHas, field, jsonHandler, listHas } from './json.js';
 import { boolHandler, decimalHandler, int64Handler, numberHandler, wideDecimalHandler } from './numbers.js';
+import { sqliteRetyping } from './retyping.js';
 import { checkNotNumeric, textHandler, timestampHandler } from './text.js';
-
-type Affinity = 'integer' | 'text' | 'blob' | 'real' | 'numeric';
 
 const NATURAL_TYPES: Partial<Record<StorageKind, Affinity>> = {
   int: 'integer',
@@ -28,8 +29,9 @@ export const sqlite: Dialect = {
   hasSizedTypes: false,
   hasDefaultKeyword: false,
   hasTextProtocol: false,
-  respellsDefaults: false,
-  quotesInBrackets: true,
+  tokens: tokenPattern(BRACKETED_NAME),
+  nestsComments: false,
+  retyping: sqliteRetyping,
   keepsText: () => true,
   memberCondition,
   field: (document, path, storage) => field(document, path, storage, sqlite.handlerFor(storage)),
@@ -73,12 +75,4 @@ function handlerFor(storage: Storage, columnType: ColumnType, holdsText: boolean
     default:
       return asText;
   }
-}
-
-/** SQLite's own rules, in its order: https://www.sqlite.org/datatype3.html#determination_of_column_affinity */
-function affinityOf({ name }: ColumnType): Affinity {
-  if (name.includes('int')) return 'integer';
-  if (/char|clob|text/.test(name)) return 'text';
-  if (name === '' || name.includes('blob')) return 'blob';
-  return /real|floa|doub/.test(name) ? 'real' : 'numeric';
 }

@@ -42,6 +42,8 @@ export function int64Handler(columnType: ColumnType): TypeHandler<bigint> {
       return raw;
     },
     literal: String,
+    // Some drivers send a bigint as text, which only a column would take for a number.
+    operand: (value) => fragment`CAST(${value} AS INTEGER)`,
     insideJson: COLUMN_AS_TEXT,
     // On overflow SQLite carries on in floating point.
     add: (column, amount) => checked(`${column} + ${amount}`, (sum) => `typeof(${sum}) = 'real'`),

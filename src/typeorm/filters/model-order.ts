@@ -5,6 +5,7 @@ import { fieldCodec } from '../../dialects/fields.js';
 import { inModelOrder } from '../../dialects/ranges.js';
 import { codecOf } from '../conversion.js';
 import { render } from './conditions.js';
+import { bindStored } from './stored-value.js';
 
 interface OrderOptions {
   /** The path to a value inside the column's document. */
@@ -38,13 +39,7 @@ export function addModelOrder<Entity extends ObjectLiteral>(
     );
   }
   const name = `model_order_${selects.length}`;
-  let count = 0;
-  const bind = (value: unknown): string => {
-    // A subquery shares its parameters with the builder around it.
-    while (builder.hasParameter(`${name}_${count}`)) count++;
-    builder.setParameter(`${name}_${count}`, value);
-    return `:${name}_${count}`;
-  };
+  const bind = (value: unknown): string => bindStored(builder, value);
   const sql = render(inModelOrder(field.length > 0 ? fieldCodec(codec, field) : codec), { column: property, bind });
   // Pagination can order only by what is selected.
   return builder.addSelect(sql, name).addOrderBy(name, direction, nulls);

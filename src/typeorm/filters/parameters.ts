@@ -7,8 +7,10 @@ import { canWrite, type ColumnCodec } from '../../dialects/column-codec.js';
 import { singleOperand } from '../../dialects/filters.js';
 import { codecOf, type Column, type Entity } from '../conversion.js';
 import { isToken, keyText, tokenValue } from '../keys/tokens.js';
+import { checkNotOfConvention } from '../schema/conventions.js';
 import type { State } from '../state.js';
 import { ColumnFilter } from './column-filter.js';
+import { StoredValue } from './stored-value.js';
 
 /** Lists the codecs of each value object class. Columns with one converter and one type count once. */
 export function indexClasses(state: State, columns: readonly Column[]): void {
@@ -33,9 +35,18 @@ export function boundValue(state: State, value: unknown): unknown {
   // Bytes and dates are also what plain columns are given.
   if (isBytes(value) || Object.getPrototypeOf(value) === Date.prototype) return value;
   if (value instanceof UnknownEnumValue) return (value as UnknownEnumValue).stored;
+  if (value instanceof StoredValue) return value.value;
   if (value instanceof ColumnFilter) return value.codec.write(value.operand);
   const codecs = codecsFor(value, state);
-  return codecs ? agreedValue(value, codecs) : value;
+  if (codecs) return agreedValue(value, codecs);
+  checkNotOfConvention(state.conventionClasses, value);
+  return value;
+}
+
+/** The same for a statement's list of values, as its driver can bind them. */
+export function boundInOrder(state: State, given: unknown[] | undefined): unknown[] | undefined {
+  const values = boundValue(state, given) as unknown[] | undefined;
+  return state.driver.bind && Array.isArray(values) ? values.map(state.driver.bind) : values;
 }
 
 /** The same for a builder's parameters. */

@@ -6,17 +6,17 @@ import { isKeyItself, withKeyModel } from '../keys/bare-keys.js';
 import { isSameKey, storedKey } from '../keys/stored-keys.js';
 import { toToken } from '../keys/tokens.js';
 import { checkNotIncrement } from '../saving/arithmetic.js';
-import { Comparison } from '../saving/comparer.js';
+import { Comparer } from '../saving/comparer.js';
 import { partOf, setPart } from '../saving/spread-values.js';
 import { held, keptWhole, modelOf, modelToSet, nestedUnder } from '../saving/value-maps.js';
 import { guardFor } from '../schema/guard.js';
 import type { State } from '../state.js';
 
-const COMPARISON = Symbol('comparison');
+const COMPARER = Symbol('comparer');
 
 interface ConvertedColumn extends Column {
   [CONVERSION]: Conversion;
-  [COMPARISON]: Comparison;
+  [COMPARER]: Comparer;
 }
 
 /** Gives a function that moves a converted column onto our subclass. Plain columns stay as they are. */
@@ -32,10 +32,10 @@ export function columnExtender(state: State): (column: Column) => void {
         if (isKey && state.storedKeys.has(entity)) return storedKey(state, this, entity, model);
         if (transform === undefined) {
           checkNotIncrement(codec, model);
-          this[COMPARISON].noteEntity(entity, model);
+          this[COMPARER].noteEntity(entity, model);
           return state.decodedMaps.has(entity) ? held(model) : model;
         }
-        if (state.reloadedRows.has(entity) && (transform || !isKey)) return this[COMPARISON].answerFor(entity, model);
+        if (state.reloadedRows.has(entity) && (transform || !isKey)) return this[COMPARER].answerFor(entity, model);
         return transform ? columnFilter(this, model) : model;
       }
 
@@ -66,6 +66,6 @@ export function columnExtender(state: State): (column: Column) => void {
   return (given) => {
     const column = extendColumn(given as ConvertedColumn);
     column.transformer = guardFor(column[CONVERSION].codec);
-    column[COMPARISON] = new Comparison(column, column[CONVERSION]);
+    column[COMPARER] = new Comparer(column, column[CONVERSION]);
   };
 }

@@ -3,6 +3,7 @@ import { extend, unknownInternals, type Hooks } from '../../core/subclass.js';
 import type { ColumnCodec } from '../../dialects/column-codec.js';
 import { lostHook } from '../lost-hook.js';
 import { adoptColumns } from '../schema/adoption.js';
+import { undoesRebuild } from '../schema/changes/statements.js';
 import type { ConventionLookup } from '../schema/conventions.js';
 import type { State } from '../state.js';
 import { builderExtender } from './builders.js';
@@ -16,6 +17,7 @@ import { extendRelationLoader } from './relation-loader.js';
 interface Source {
   createQueryBuilder(...args: unknown[]): Builder;
   createEntityManager(runner?: QueryRunner): EntityManager;
+  undoLastMigration(options?: unknown): Promise<void>;
 }
 
 /** Puts the DataSource, and each object that it has or makes, on a subclass of its own. */
@@ -31,6 +33,13 @@ export function extendDataSource(state: State, byConvention: ConventionLookup): 
 
       override createEntityManager(runner?: QueryRunner): EntityManager {
         return extendManager(super.createEntityManager(runner));
+      }
+
+      // TypeORM turns SQLite's foreign keys off only once its transaction has begun, which has no effect.
+      override async undoLastMigration(options?: unknown): Promise<void> {
+        const runner = dataSource.migrations.some(undoesRebuild) ? dataSource.createQueryRunner() : undefined;
+        await runner?.beforeMigration();
+        await super.undoLastMigration(options).finally(() => runner?.afterMigration());
       }
     };
 

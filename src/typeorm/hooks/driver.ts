@@ -3,12 +3,16 @@ import { extend, type Hooks } from '../../core/subclass.js';
 import type { ColumnCodec } from '../../dialects/column-codec.js';
 import { conversionOf, hasConvertedColumn, type Column, type Entity } from '../conversion.js';
 import { boundByName } from '../filters/parameters.js';
+import { withStringConditions } from '../filters/string-conditions.js';
 import { asTreeSees } from '../keys/trees.js';
 import { withModels } from '../saving/generated.js';
 import { loadedValue, storedValue } from '../saving/values.js';
-import { isSameDefault } from '../schema/defaults.js';
+import { lacksMembers } from '../schema/changes/type-change.js';
+import { forPlainColumn } from '../schema/conventions.js';
+import { withSameDefaults } from '../schema/defaults.js';
 import type { State } from '../state.js';
 import { runnerExtender } from './query-runner.js';
+import { schemaBuilderExtender, type SchemaBuilder } from './schema-builder.js';
 
 interface OrmDriver {
   createQueryRunner(mode: unknown): QueryRunner;
@@ -17,11 +21,12 @@ interface OrmDriver {
   escapeQueryWithParameters(sql: string, parameters: Entity | undefined, ...rest: unknown[]): [string, unknown[]];
   createGeneratedMap(metadata: EntityMetadata, result: unknown, index?: number, count?: number): Entity | undefined;
   normalizeDefault(column: Column): string | undefined;
-  defaultEqual(column: Column, existing: TableColumn): boolean;
+  findChangedColumns(existing: TableColumn[], columns: Column[]): Column[];
+  createSchemaBuilder(): SchemaBuilder;
 }
 
 export function extendDriver(state: State, checkBuilders: (codec: ColumnCodec) => void): void {
-  const extendRunner = runnerExtender(state);
+  const [extendRunner, extendSchemaBuilder] = [runnerExtender(state), schemaBuilderExtender(state)];
 
   const hooks: Hooks<OrmDriver> = (Base) =>
     class extends Base {
@@ -32,7 +37,7 @@ export function extendDriver(state: State, checkBuilders: (codec: ColumnCodec) =
       // Every written value passes here. A converter takes the place of TypeORM's own handling of the column's type.
       override preparePersistentValue(value: unknown, column: Column): unknown {
         const conversion = conversionOf(column);
-        if (!conversion) return super.preparePersistentValue(value, column);
+        if (!conversion) return super.preparePersistentValue(forPlainColumn(state, value, column), column);
         checkBuilders(conversion.codec);
         return storedValue(conversion, value);
       }
@@ -45,19 +50,20 @@ export function extendDriver(state: State, checkBuilders: (codec: ColumnCodec) =
         return asTreeSees(column, loadedValue(conversion, raw));
       }
 
-      // Every builder's statement passes here, with its named parameters.
-      override escapeQueryWithParameters(
-        sql: string,
-        named: Entity | undefined,
-        ...rest: unknown[]
-      ): [string, unknown[]] {
-        return boundByName(state, named, (bound) => super.escapeQueryWithParameters(sql, bound, ...rest));
+      // Every builder's finished statement passes here, with its named parameters.
+      override escapeQueryWithParameters(given: string, named: Entity = {}, ...rest: unknown[]): [string, unknown[]] {
+        const { comparisons = [], documents } = state.tables?.read(given) ?? {};
+        const [sql, values] =
+          comparisons.length > 0 ? withStringConditions(state, given, named, comparisons) : [given, named];
+        const statement = boundByName(state, values, (bound) => super.escapeQueryWithParameters(sql, bound, ...rest));
+        // Our builders go on to name all their converted results. This is for the others.
+        if (documents?.size) state.exactStatements.set(statement[1], (name) => documents.has(name));
+        return statement;
       }
 
       // This makes a map from a RETURNING row or SQLite's last row id, and does not decode it.
       override createGeneratedMap(metadata: EntityMetadata, result: unknown, index = 0, count = 1): Entity | undefined {
-        if (!hasConvertedColumn(metadata) || result == null)
-          return super.createGeneratedMap(metadata, result, index, count);
+        if (!hasConvertedColumn(metadata)) return super.createGeneratedMap(metadata, result, index, count);
         const map = super.createGeneratedMap(
           metadata,
           typeof result === 'bigint' ? Number(result) : result,
@@ -71,14 +77,18 @@ export function extendDriver(state: State, checkBuilders: (codec: ColumnCodec) =
         return conversionOf(column)?.modelDefault?.literal ?? super.normalizeDefault(column);
       }
 
-      override defaultEqual(column: Column, existing: TableColumn): boolean {
-        return isSameDefault(column, existing.default) ?? super.defaultEqual(column, existing);
+      override findChangedColumns(existing: TableColumn[], columns: Column[]): Column[] {
+        const changed = super.findChangedColumns(withSameDefaults(existing, columns), columns);
+        return columns.filter((column) => changed.includes(column) || lacksMembers(existing, column));
+      }
+
+      override createSchemaBuilder(): SchemaBuilder {
+        return extendSchemaBuilder(super.createSchemaBuilder());
       }
     };
 
   extend(state.dataSource.driver as unknown as OrmDriver, hooks, {
-    optional: ['defaultEqual'],
     // The two that convert values need not be: if one is bypassed, TypeORM calls the column's guard.
-    keptOnTop: ['createQueryRunner', 'escapeQueryWithParameters', 'createGeneratedMap'],
+    keptOnTop: ['createQueryRunner', 'escapeQueryWithParameters', 'createGeneratedMap', 'createSchemaBuilder'],
   });
 }

@@ -1,14 +1,17 @@
 import type { DataSource, FindOperator } from 'typeorm';
+import { derive } from '../../core/derive.js';
 import type { Hooks } from '../../core/subclass.js';
 import type { IsConverted } from '../../drivers/driver.js';
 import { keyCodecOf, reachesConverter, type Column, type Entity } from '../conversion.js';
 import { ColumnFilter, filterSql } from '../filters/column-filter.js';
 import { preparedCondition } from '../filters/object-conditions.js';
+import { bindStored } from '../filters/stored-value.js';
 import { checkIds } from '../keys/bare-keys.js';
 import { grouped, isLongChain, type Clause } from '../keys/id-lists.js';
 import { entityOf, type Query } from '../query.js';
 import { returnedColumns } from '../results/exact-results.js';
 import { unguarded } from '../schema/guard.js';
+import { withEntityNames } from '../sql-text/tables.js';
 import type { State } from '../state.js';
 
 /** The members that TypeORM's query builders share, protected ones included. */
@@ -26,6 +29,7 @@ export interface Builder {
   relation(...args: unknown[]): Builder;
   escape(name: string): string;
   setParameters(parameters: Entity): Builder;
+  getParameters(): Entity;
   createParameter(value: unknown): string;
   getQueryAndParameters(): [string, unknown[]];
   getPredicates(where: unknown): Iterable<[string, unknown]>;
@@ -87,7 +91,7 @@ export function queryBuilderHooks(state: State, extendBuilder: (builder: Builder
         if (!(value instanceof ColumnFilter)) return super.getWherePredicateCondition(aliasPath, value);
         return filterSql(value, {
           column: aliasPath,
-          bind: (bound) => this.createParameter(bound),
+          bind: (stored) => bindStored(this, stored),
           unconverted: (subject, operator: FindOperator<unknown>) =>
             this.createWhereConditionExpression(super.getWherePredicateCondition(subject, operator)),
         });
@@ -106,6 +110,10 @@ export function queryBuilderHooks(state: State, extendBuilder: (builder: Builder
         return this.createWhereClausesExpression(grouped(clauses, (some) => super.createWhereClausesExpression(some)));
       }
 
+      override getParameters(): Entity {
+        return withEntityNames(super.getParameters(), this.expressionMap, state.tables);
+      }
+
       override getQueryAndParameters(): [string, unknown[]] {
         const statement = super.getQueryAndParameters();
         const isConverted = this[CONVERTED_RESULTS]();
@@ -117,4 +125,10 @@ export function queryBuilderHooks(state: State, extendBuilder: (builder: Builder
         return returnedColumns(this.expressionMap);
       }
     };
+}
+
+/** The builder as it would be on a changed DataSource, for the length of one call. */
+export function onDataSource<Kind extends Builder>(builder: Kind, changes: Partial<DataSource>): Kind {
+  const dataSource = derive(builder.connection, changes);
+  return derive<Builder & { dataSource?: DataSource }>(builder, { dataSource, connection: dataSource }) as Kind;
 }

@@ -2,12 +2,15 @@ import type { QueryResult, QueryRunner } from 'typeorm';
 import { derive } from '../../core/derive.js';
 import { extender, type Hooks } from '../../core/subclass.js';
 import type { Driver, IsConverted } from '../../drivers/driver.js';
-import { boundValue } from '../filters/parameters.js';
+import { boundInOrder } from '../filters/parameters.js';
 import type { State } from '../state.js';
 
 interface Runner {
   query(sql: string, parameters?: unknown[], ...rest: unknown[]): Promise<unknown>;
   connect(): Promise<unknown>;
+  /** The runner of sql.js takes its client from here, and notes a write for `autoSave`. */
+  driver: { readonly databaseConnection?: unknown };
+  isDirty?: boolean;
   /** Only better-sqlite3's runner has it. */
   getStmt(sql: string): Promise<unknown>;
 }
@@ -17,7 +20,7 @@ export function runnerExtender(state: State): (runner: QueryRunner) => QueryRunn
     class extends Base {
       // Every statement passes here, raw SQL included.
       override query(sql: string, parameters?: unknown[], ...rest: unknown[]): Promise<unknown> {
-        const values = boundValue(state, parameters) as unknown[];
+        const values = boundInOrder(state, parameters);
         const isConverted = parameters && state.exactStatements.get(parameters);
         if (!isConverted) return super.query(sql, values, ...rest);
         const running = super.query.call(exactRunner(this, state.driver, isConverted), sql, values, ...rest);
@@ -34,9 +37,15 @@ export function runnerExtender(state: State): (runner: QueryRunner) => QueryRunn
 /** Acts as the runner for one statement. Listeners and loggers that are handed it get the real one's behaviour. */
 function exactRunner(runner: Runner, driver: Driver, isConverted: IsConverted): Runner {
   const exact = derive(runner, { query: (...args) => runner.query(...args) });
-  if (driver.exactClient) exact.connect = async () => driver.exactClient?.(await runner.connect(), isConverted);
-  else
+  const client = (given: unknown): unknown => driver.exactClient?.(given, isConverted);
+  if (runner.isDirty !== undefined) {
+    exact.driver = derive(runner.driver, { databaseConnection: client(runner.driver.databaseConnection) });
+    Object.defineProperty(exact, 'isDirty', { set: (isDirty: boolean) => (runner.isDirty = isDirty) });
+  } else if (driver.exactClient) {
+    exact.connect = async () => client(await runner.connect());
+  } else {
     exact.getStmt = async (sql) =>
       driver.exactStatement?.(await runner.connect(), await runner.getStmt(sql), isConverted);
+  }
   return exact;
 }

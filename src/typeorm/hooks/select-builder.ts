@@ -1,5 +1,4 @@
-import type { DataSource, EntityMetadata, FindManyOptions, ObjectLiteral, QueryRunner } from 'typeorm';
-import { derive } from '../../core/derive.js';
+import type { EntityMetadata, FindManyOptions, ObjectLiteral, QueryRunner } from 'typeorm';
 import type { Hooks } from '../../core/subclass.js';
 import type { IsConverted } from '../../drivers/driver.js';
 import { hasConvertedColumn, reachesConverter, type Entity } from '../conversion.js';
@@ -20,7 +19,7 @@ import { checkAggregate } from '../saving/arithmetic.js';
 import { isReload, prepareComparison } from '../saving/comparer.js';
 import { checkWholeValuesSelected, withAllParts } from '../saving/spread-values.js';
 import type { State } from '../state.js';
-import { CONVERTED_RESULTS, type Builder } from './query-builder.js';
+import { CONVERTED_RESULTS, onDataSource, type Builder } from './query-builder.js';
 
 const SELECTED = Symbol('selected');
 const REQUESTED_IDS = Symbol('requested ids');
@@ -115,10 +114,4 @@ export function selectHooks(state: State): Hooks<SelectBuilder> {
         });
       }
     };
-}
-
-/** The builder as it would be on a changed DataSource, for the length of one call. */
-function onDataSource(builder: SelectBuilder, changes: Partial<DataSource>): SelectBuilder {
-  const dataSource = derive(builder.connection, changes);
-  return derive<SelectBuilder & { dataSource?: DataSource }>(builder, { dataSource, connection: dataSource });
 }

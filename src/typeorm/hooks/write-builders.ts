@@ -1,15 +1,16 @@
 import type { EntityMetadata } from 'typeorm';
 import type { Hooks } from '../../core/subclass.js';
-import { hasConvertedColumn, type Column, type Entity } from '../conversion.js';
+import { hasConvertedColumn, type Entity } from '../conversion.js';
+import { bindStored } from '../filters/stored-value.js';
 import { showStoredKeys } from '../keys/stored-keys.js';
 import { isSavingClosureNode, withClosureKeys } from '../keys/trees.js';
 import { entityOf } from '../query.js';
 import { decodeLocalUuids, markDecoded } from '../saving/generated.js';
 import { namingAllParts } from '../saving/spread-values.js';
 import { withUtcDates } from '../schema/date-columns.js';
-import { defaultToBind } from '../schema/defaults.js';
+import { bindingDefaults } from '../schema/defaults.js';
 import type { State } from '../state.js';
-import type { Builder } from './query-builder.js';
+import { onDataSource, type Builder } from './query-builder.js';
 
 interface Written {
   readonly generatedMaps: (Entity | undefined)[];
@@ -19,7 +20,6 @@ interface InsertBuilder extends Builder {
   execute(): Promise<Written>;
   getValueSets(): Entity[];
   createValuesExpression(): string;
-  createColumnValueExpression(valueSets: Entity[], index: number, column: Column): string;
 }
 
 interface UpdateBuilder extends Builder {
@@ -39,16 +39,10 @@ export function insertHooks(state: State): Hooks<InsertBuilder> {
       }
 
       override createValuesExpression(): string {
-        const sql = super.createValuesExpression();
+        const driver = bindingDefaults(this.connection.driver, this.expressionMap, (value) => bindStored(this, value));
+        const sql = super.createValuesExpression.call(driver ? onDataSource(this, { driver }) : this);
         decodeLocalUuids(this.expressionMap);
         return sql;
-      }
-
-      override createColumnValueExpression(valueSets: Entity[], index: number, column: Column): string {
-        const preset = defaultToBind(column, valueSets[index]);
-        return preset == null
-          ? super.createColumnValueExpression(valueSets, index, column)
-          : this.createParameter(preset);
       }
     };
 }

@@ -1,9 +1,10 @@
-import type { DataSource, Driver, EntityMetadata } from 'typeorm';
+import type { DataSource, Driver } from 'typeorm';
 import { isBytes } from '../../core/built-in-objects.js';
 import { derive } from '../../core/derive.js';
 import { toHex } from '../../core/formats/hex.js';
 import { columnError } from '../../dialects/column-codec.js';
 import { keyCodecOf, type Entity } from '../conversion.js';
+import { StoredValue } from '../filters/stored-value.js';
 import { entityOf, type Query } from '../query.js';
 import type { State } from '../state.js';
 import { showStoredKeys } from './stored-keys.js';
@@ -20,11 +21,12 @@ const GIVES_TOKENS = Symbol('gives tokens');
 export async function matchingStoredKeys<Result>(
   state: State,
   query: Query,
-  { driver, relationLoader }: DataSource,
+  dataSource: DataSource,
   pagingDriver: Driver | undefined,
   load: (changes: Partial<DataSource> | undefined) => Promise<Result>,
 ): Promise<Result> {
   if (!matchesRowsByKey(query)) return load(pagingDriver && { driver: pagingDriver });
+  const { driver, relationLoader } = dataSource;
   const cleanUps: (() => void)[] = [];
   const loader = derive(relationLoader, {
     async load(relation, entities, ...rest) {
@@ -35,10 +37,34 @@ export async function matchingStoredKeys<Result>(
     },
   });
   try {
-    return await load({ driver: tokenDriver(pagingDriver ?? driver), relationLoader: loader });
+    const changes = { driver: tokenDriver(pagingDriver ?? driver), relationLoader: loader };
+    const forLoaders = derive(dataSource, { ...changes, driver: bindingRawKeys(changes.driver, query) });
+    return await load({ ...changes, createQueryBuilder: state.dataSource.createQueryBuilder.bind(forLoaders) });
   } finally {
     for (const cleanUp of cleanUps) cleanUp();
   }
+}
+
+/** TypeORM's loaders of relation ids and counts bind raw keys, under a join column's name and a number, or as `ids`. */
+function bindingRawKeys(driver: Driver, { aliases }: Query): Driver {
+  const relations = aliases
+    .flatMap((alias) => entityOf(alias)?.relations ?? [])
+    .flatMap((own) => [own, own.inverseRelation ?? own]);
+  const columns = relations.flatMap(({ joinColumns, inverseJoinColumns }) => [...joinColumns, ...inverseJoinColumns]);
+  const isRawKey = (name: string): boolean =>
+    name === 'ids' ||
+    columns.some(({ databaseName }) => name.startsWith(databaseName) && /^\d+$/.test(name.slice(databaseName.length)));
+  const marked = (value: unknown): unknown =>
+    Array.isArray(value) ? value.map(marked) : isToken(value) ? value : new StoredValue(value);
+  return derive(driver, {
+    escapeQueryWithParameters(sql, named, ...rest) {
+      const entries = Object.entries<unknown>(named).map(([name, value]) => [
+        name,
+        isRawKey(name) ? marked(value) : value,
+      ]);
+      return driver.escapeQueryWithParameters(sql, Object.fromEntries(entries) as Entity, ...rest);
+    },
+  });
 }
 
 export function givesTokens(driver: Driver): boolean {
@@ -57,7 +83,7 @@ function matchesRowsByKey(query: Query): boolean {
   const matches =
     query.relationLoadStrategy === 'query' ||
     query.relationIdAttributes.length > 0 ||
-    entities.some(({ relationIds }) => relationIds.length > 0);
+    entities.some((entity) => entity.relationIds.length > 0 || hasRelationCounts(query, entity));
   const withRelated = (): typeof entities =>
     entities.flatMap((entity) => [entity, ...entity.relations.map((relation) => relation.inverseEntityMetadata)]);
   return matches && withRelated().some(({ columns }) => columns.some(keyCodecOf));
@@ -65,10 +91,8 @@ function matchesRowsByKey(query: Query): boolean {
 
 /** TypeORM 0.3 matches counts to rows by comparing raw keys with ===, as the driver parses them. */
 export function checkRelationCounts(query: Query): void {
-  const { relationCountAttributes = [] } = query as { relationCountAttributes?: unknown[] };
-  for (const alias of query.aliases) {
-    const metadata: (EntityMetadata & { relationCounts?: unknown[] }) | undefined = entityOf(alias);
-    if (relationCountAttributes.length === 0 && !metadata?.relationCounts?.length) continue;
+  for (const metadata of query.aliases.map(entityOf)) {
+    if (!hasRelationCounts(query, metadata)) continue;
     for (const codec of metadata?.primaryColumns.flatMap((column) => keyCodecOf(column) ?? []) ?? []) {
       if (['text', 'uuid', 'int', 'safeInt'].includes(codec.converter.storage.kind)) continue;
       throw columnError(
@@ -78,6 +102,14 @@ export function checkRelationCounts(query: Query): void {
       );
     }
   }
+}
+
+function hasRelationCounts(query: object, entity: object = {}): boolean {
+  const [{ relationCountAttributes = [] }, { relationCounts = [] }] = [query, entity] as [
+    Partial<Record<string, []>>,
+    Partial<Record<string, []>>,
+  ];
+  return relationCountAttributes.length + relationCounts.length > 0;
 }
 
 function tokenDriver(driver: Driver): Driver {

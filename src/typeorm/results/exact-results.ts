@@ -1,6 +1,6 @@
 import type { Driver as OrmDriver, EntityMetadata } from 'typeorm';
 import { derive } from '../../core/derive.js';
-import type { ColumnCodec } from '../../dialects/column-codec.js';
+import { isParsedByDriver, type ColumnCodec } from '../../dialects/column-codec.js';
 import type { Driver, IsConverted } from '../../drivers/driver.js';
 import { codecOf, hasConvertedColumn, type Entity } from '../conversion.js';
 import { lostHook } from '../lost-hook.js';
@@ -44,7 +44,7 @@ export function returnedColumns({ mainAlias }: Query): IsConverted | undefined {
 export function checkReadExactly({ exactRows }: State, rows: readonly Entity[], selected: Selected): void {
   if (rows.length === 0 || exactRows.has(rows[0] as Entity)) return;
   for (const codec of selected.values()) {
-    if (codec.converter.storage.kind === 'json' && !codec.handler.isJsonText) throw lostHook(codec, 'runner');
+    if (isParsedByDriver(codec)) throw lostHook(codec, 'runner');
   }
 }
 

@@ -24,7 +24,7 @@ export function prepareComparison({ reloadedRows }: State, query: Query, rows: r
  * TypeORM reads the entity's value and, in its next statement, the reloaded row's. It finds no change if the two are
  * identical, and a change if just one is null. Nothing is awaited in between, so concurrent saves cannot mix.
  */
-export class Comparison {
+export class Comparer {
   #value: unknown;
   #whole: unknown;
   #isRestoring = false;

@@ -1,4 +1,5 @@
 import type { EntityMetadata } from 'typeorm';
+import { isPlainObject } from '../../core/built-in-objects.js';
 import { codecOf, type Entity } from '../conversion.js';
 import { entityOf, type Query } from '../query.js';
 import type { State } from '../state.js';
@@ -21,11 +22,13 @@ export function decodeLocalUuids({ mainAlias, locallyGenerated }: Query): void {
   }
 }
 
-/** SQLite reports only the last id of an insert, and TypeORM counts back from it. */
-function insertedId(metadata: EntityMetadata, lastId: unknown, rowsAfter: number): Entity {
+/** SQLite reports only the last id of an insert, and TypeORM counts back from it. For sql.js it asks by itself. */
+function insertedId(map: Entity, metadata: EntityMetadata, lastId: unknown, rowsAfter: number): Entity {
   const column = metadata.generatedColumns.find(({ generationStrategy }) => generationStrategy === 'increment');
-  if (!column || !lastId) return {};
-  return { [column.databaseName]: BigInt(lastId as number | bigint) - BigInt(rowsAfter) };
+  if (!column) return {};
+  const isExact = typeof lastId === 'bigint' || Number.isSafeInteger(lastId);
+  const id: unknown = isExact ? BigInt(lastId as number | bigint) - BigInt(rowsAfter) : column.getEntityValue(map);
+  return id === undefined ? {} : { [column.databaseName]: id };
 }
 
 /** `result` is a RETURNING row, or the last id of an insert that has `rowsAfter` more rows. */
@@ -36,7 +39,7 @@ export function withModels(
   rowsAfter: number,
 ): Entity | undefined {
   if (!map) return map;
-  const row = typeof result === 'object' ? (result as Entity) : insertedId(metadata, result, rowsAfter);
+  const row = isPlainObject(result) ? result : insertedId(map, metadata, result, rowsAfter);
   for (const [name, raw] of Object.entries(row)) {
     const column = metadata.findColumnWithDatabaseName(name);
     const codec = codecOf(column);

@@ -4,11 +4,12 @@ import { invalidDefinition } from '../../core/refusals.js';
 import { CODEC, type ColumnCodec } from '../../dialects/column-codec.js';
 import { checkExpression, memberCheck } from '../../dialects/member-check.js';
 import { quoteIdentifier } from '../../dialects/quoting.js';
-import { CONVERSION, markReach, type Column, type Conversion } from '../conversion.js';
+import { CONVERSION, locationOf, markReach, type Column, type Conversion } from '../conversion.js';
 import { indexClasses } from '../filters/parameters.js';
+import { Tables } from '../sql-text/tables.js';
 import type { State } from '../state.js';
 import { markOf } from './column-mark.js';
-import { applyColumnType, codecFor, locationOf } from './column-type.js';
+import { applyColumnType, codecFor } from './column-type.js';
 import type { ConventionLookup } from './conventions.js';
 import { applyDateDefault } from './date-columns.js';
 import { checkSharedColumns, declarations, isEnumType, type Declaration } from './declaration.js';
@@ -41,6 +42,7 @@ export function adoptColumns(
   const adopted = plans.map(({ column }) => column);
   markReach(entities);
   indexClasses(state, adopted);
+  state.tables = new Tables(entities, state.driver.dialect);
   return adopted;
 }
 
@@ -51,7 +53,7 @@ function adopt(column: Column, declaration: Declaration, codec: ColumnCodec, isR
   if (column.isVersion) throw invalidDefinition('Found a converter on a version column, which TypeORM counts itself.');
   if (wantsCheck(column, declaration, codec)) addCheck(column, codec);
   applyColumnType(column, declaration, codec);
-  const modelDefault = applyModelDefault(column, codec);
+  const modelDefault = applyModelDefault(column, codec, declaration.mayBePlain);
   applyDateDefault(column, codec);
   const conversion: Conversion = {
     codec,

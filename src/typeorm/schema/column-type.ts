@@ -1,5 +1,4 @@
 import type { Driver } from 'typeorm';
-import type { ErrorLocation } from '../../core/conversion-error.js';
 import { nullable } from '../../core/documents/absent.js';
 import { array } from '../../core/documents/array.js';
 import { invalidDefinition } from '../../core/refusals.js';
@@ -7,13 +6,9 @@ import { columnCodec, type ColumnCodec } from '../../dialects/column-codec.js';
 import type { ColumnType, Dialect } from '../../dialects/dialect.js';
 import { storedMembers } from '../../dialects/member-check.js';
 import { arrayCodec } from '../../dialects/postgres/arrays.js';
-import type { Column } from '../conversion.js';
+import { locationOf, type Column } from '../conversion.js';
 import type { State } from '../state.js';
 import { isEnumType, type Declaration } from './declaration.js';
-
-export function locationOf(column: Column): ErrorLocation {
-  return { table: column.entityMetadata.tableName, column: column.databaseName };
-}
 
 export function codecFor(column: Column, declaration: Declaration, state: State): ColumnCodec {
   const { dialect } = state.driver;

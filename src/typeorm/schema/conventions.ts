@@ -1,9 +1,10 @@
 import { EntitySchema, getMetadataArgsStorage, type DataSource } from 'typeorm';
-import { ConversionError } from '../../core/conversion-error.js';
+import { ConversionError, type ErrorLocation } from '../../core/conversion-error.js';
 import type { AnyConverter } from '../../core/converter.js';
 import { refusal } from '../../core/refusals.js';
 import { checkConverter, isConverter, traitsOf, type ClassOf } from '../../core/traits.js';
-import type { Column } from '../conversion.js';
+import { locationOf, type Column } from '../conversion.js';
+import type { State } from '../state.js';
 
 /**
  * A column, as a convention sees it.
@@ -32,20 +33,47 @@ export type Convention = AnyConverter | ((column: ConventionColumn) => AnyConver
 export type ConventionLookup = (column: Column) => AnyConverter | undefined;
 
 /** The first match wins. */
-export function conventionLookup(dataSource: DataSource, conventions: readonly Convention[]): ConventionLookup {
+export function conventionLookup(
+  { dataSource, conventionClasses }: State,
+  conventions: readonly Convention[],
+): ConventionLookup {
   const rules = conventions.map((convention) =>
     typeof convention === 'function' ? byFunction(dataSource, convention) : byClass(convention),
   );
+  const noteClass = (converter: AnyConverter): void => {
+    const { modelClass } = traitsOf(converter).model;
+    if (modelClass && modelClass.prototype !== Date.prototype) conventionClasses.add(modelClass.prototype);
+  };
+  conventions.filter(isConverter).forEach(noteClass);
   return (column) => {
     // TypeORM's own bookkeeping is not the application's to convert.
     if (column.isVirtual || column.isDiscriminator || column.isVersion || column.isTreeLevel) return undefined;
     if (column.isMaterializedPath || column.isNestedSetLeft || column.isNestedSetRight) return undefined;
     for (const rule of rules) {
       const converter = rule(column);
-      if (converter) return converter;
+      if (converter) return (noteClass(converter), converter);
     }
     return undefined;
   };
+}
+
+/** A convention knows a column by its type, which decorator metadata often lacks. The value then shows what was missed. */
+export function forPlainColumn({ conventionClasses }: State, value: unknown, column: Column): unknown {
+  if (typeof value !== 'object' || conventionClasses.size === 0 || column.transformer) return value;
+  for (const item of [value].flat()) checkNotOfConvention(conventionClasses, item, locationOf(column));
+  return value;
+}
+
+export function checkNotOfConvention(classes: ReadonlySet<unknown>, value: unknown, location?: ErrorLocation): void {
+  if (typeof value !== 'object' || value === null) return;
+  for (const prototype of classes) {
+    if (!Object.prototype.isPrototypeOf.call(prototype, value)) continue;
+    const { name } = (prototype as object).constructor;
+    const problem =
+      `Found an instance of ${name} for a column that no convention has claimed, as its class cannot be seen. Declare the ` +
+      `column with @ConvertedColumn(), or name the class: @Column({ type: ${name} as never }).`;
+    throw new ConversionError('INVALID_DEFINITION', problem, location);
+  }
 }
 
 function byClass(converter: unknown): ConventionLookup {
@@ -63,7 +91,8 @@ function byFunction(dataSource: DataSource, pick: Exclude<Convention, AnyConvert
     const converter = pick({
       entity: column.entityMetadata.target,
       property: column.propertyName,
-      type: column.type,
+      // A view's column has no type of its own.
+      type: column.type ?? designTypeOf(column),
       get enum() {
         return column.enum && enumOf(dataSource, column);
       },

@@ -13,6 +13,8 @@ export interface Declaration {
   /** The column type that the application chose, if it did. */
   readonly type: Column['type'] | undefined;
   readonly check: boolean;
+  /** Its options were not made by `converted`, so they may have been written for a plain column. */
+  readonly mayBePlain?: boolean;
   /** The column whose options describe the type: for a foreign key, the key that it points at. */
   readonly source: Column;
 }
@@ -79,7 +81,7 @@ function explicit(column: Column): Declaration | undefined {
   if (options) return { converter, type: options.type as Declaration['type'], check: options.check, source: column };
   // Taking a transformer over must not change the table, so its type stays.
   const isSqlType = typeof column.type === 'string' || PRIMITIVE_TYPES.includes(column.type);
-  return { converter, type: isSqlType ? column.type : undefined, check: false, source: column };
+  return { converter, type: isSqlType ? column.type : undefined, check: false, source: column, mayBePlain: true };
 }
 
 function conventional(column: Column, byConvention: ConventionLookup): Declaration | undefined {
@@ -87,7 +89,7 @@ function conventional(column: Column, byConvention: ConventionLookup): Declarati
   if (!converter) return undefined;
   // The type beside an `enum` option describes the members' own values, which the converter replaces.
   const keepsType = typeof column.type === 'string' && (!column.enum || isEnumType(column.type));
-  return { converter, type: keepsType ? column.type : undefined, check: false, source: column };
+  return { converter, type: keepsType ? column.type : undefined, check: false, source: column, mayBePlain: true };
 }
 
 /** In one table, TypeORM gives all subclasses the first one's column for a property name. */

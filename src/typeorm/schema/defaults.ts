@@ -1,45 +1,88 @@
-import type { ColumnCodec } from '../../dialects/column-codec.js';
+import type { Driver, TableColumn } from 'typeorm';
+import { ConversionError, partsOf } from '../../core/conversion-error.js';
+import { derive } from '../../core/derive.js';
+import { unlessRefused } from '../../core/refusals.js';
+import { canWrite, isParsedByDriver, type ColumnCodec } from '../../dialects/column-codec.js';
 import { parseJsonColumn } from '../../dialects/postgres/json.js';
-import { codecOf, conversionOf, type Column, type Conversion, type Entity } from '../conversion.js';
+import { codecOf, conversionOf, type Column, type Conversion } from '../conversion.js';
+import { entityOf, type Query } from '../query.js';
 
 // TypeORM removes this from a Postgres default before comparing it, also from inside its quotes.
 const CAST = /::[\w\s.[\]\-"]+/g;
 
 /** Turns a default that is a model value into SQL. */
-export function applyModelDefault(column: Column, codec: ColumnCodec): Conversion['modelDefault'] {
-  const model: unknown = column.default;
-  if (model == null || typeof model === 'function') return undefined;
-  const literal = codec.literal(model);
-  column.default = () => literal;
-  return { model, literal };
-}
-
-/**
- * The stored default, for a row that leaves the column out where an INSERT cannot say DEFAULT. TypeORM would paste it into
- * the SQL, in which it then replaces whatever looks like a property or a parameter.
- */
-export function defaultToBind(column: Column, row: Entity = {}): unknown {
-  const conversion = conversionOf(column);
-  if (!conversion?.modelDefault || conversion.codec.dialect.hasDefaultKeyword) return undefined;
-  return column.getEntityValue(row) === undefined ? conversion.codec.write(conversion.modelDefault.model) : undefined;
-}
-
-/**
- * Whether the catalogue has the column's default, or `undefined` where TypeORM can tell. Postgres respells a default: it
- * may drop the quotes, and it prints a time in the session's zone.
- */
-export function isSameDefault(column: Column, existing: unknown): boolean | undefined {
-  const [codec, literal] = [codecOf(column), conversionOf(column)?.modelDefault?.literal];
-  if (!codec?.dialect.respellsDefaults || literal === undefined) return undefined;
-  if (typeof existing !== 'string') return false;
-  if (existing === literal.replace(CAST, '')) return true;
-  const { kind } = codec.converter.storage;
-  if (kind === 'text') return false;
-  const text = existing.replace(/^'(.*)'$/s, '$1').replaceAll("''", "'");
-  const isParsedByDriver = !codec.item && codec.handler.columnType.name.startsWith('json');
+export function applyModelDefault(column: Column, codec: ColumnCodec, mayBePlain = false): Conversion['modelDefault'] {
+  const given: unknown = column.default;
+  if (given == null || typeof given === 'function') return undefined;
+  // Plain TypeORM leaves such text for the database to work out.
+  if (
+    mayBePlain &&
+    codec.handler.now &&
+    typeof given === 'string' &&
+    /^(?:now(?:\(\))?|current_timestamp)$/i.test(given)
+  )
+    return undefined;
   try {
-    return codec.literal(codec.read(isParsedByDriver ? parseJsonColumn(text) : text)) === literal;
-  } catch {
-    return false; // what the converter cannot read is not its default
+    const model = mayBePlain ? plainDefault(codec, given) : given;
+    const literal = codec.literal(model);
+    column.default = () => literal;
+    return { model, literal };
+  } catch (error) {
+    if (!(error instanceof ConversionError)) throw error;
+    throw new ConversionError(error.code, `In the default: ${partsOf(error).problem}`, partsOf(error));
   }
+}
+
+/** A plain column's default is its stored value, such as `'0'` for a number or `'{}'` for a document. */
+function plainDefault(codec: ColumnCodec, given: unknown): unknown {
+  const isDocumentText = codec.converter.storage.kind === 'json' && typeof given === 'string' && /^\s*[[{]/.test(given);
+  if (canWrite(codec, given) && !isDocumentText) return given;
+  // SQLite keeps an array as JSON.
+  const texts = given === '{}' ? [given, '[]'] : [given];
+  return texts.map((text) => readDefault(codec, text)).find((model) => model !== undefined) ?? given;
+}
+
+/**
+ * A driver for an INSERT that cannot say DEFAULT. TypeORM would paste each default into the SQL, in which it then replaces
+ * whatever looks like a property or a parameter. This one binds it.
+ */
+export function bindingDefaults(
+  driver: Driver,
+  { mainAlias }: Query,
+  bind: (value: unknown) => string,
+): Driver | undefined {
+  const isPasted = (column: Column): boolean =>
+    !!conversionOf(column)?.modelDefault && !codecOf(column)?.dialect.hasDefaultKeyword;
+  if (!entityOf(mainAlias)?.columns.some(isPasted)) return undefined;
+  return derive(driver, {
+    normalizeDefault: (column) =>
+      isPasted(column)
+        ? bind(codecOf(column)?.write(conversionOf(column)?.modelDefault?.model))
+        : driver.normalizeDefault(column),
+  });
+}
+
+/** The existing columns, with our spelling of each default that is the same value. */
+export function withSameDefaults(existing: readonly TableColumn[], columns: readonly Column[]): TableColumn[] {
+  return existing.map((tableColumn) => {
+    const conversion = conversionOf(columns.find(({ databaseName }) => databaseName === tableColumn.name));
+    const literal = conversion?.modelDefault?.literal;
+    const isSame = literal !== undefined && conversion && isSameDefault(conversion.codec, literal, tableColumn.default);
+    return isSame ? Object.assign(tableColumn.clone(), { default: literal }) : tableColumn;
+  });
+}
+
+/** The catalogue may drop the quotes or print a time in the session's zone, and a plain column may have had `0` for `0.00`. */
+function isSameDefault(codec: ColumnCodec, literal: string, existing: unknown): boolean {
+  if (typeof existing !== 'string') return false;
+  if (existing === literal || existing === literal.replace(CAST, '')) return true;
+  // Filters would miss the rows that got another text.
+  if (codec.converter.storage.kind === 'text') return false;
+  const model = readDefault(codec, existing.replace(/^'(.*)'$/s, '$1').replaceAll("''", "'"));
+  return model !== undefined && unlessRefused(() => codec.literal(model) === literal, false);
+}
+
+function readDefault(codec: ColumnCodec, stored: unknown): unknown {
+  const isParsed = typeof stored === 'string' && !codec.item && isParsedByDriver(codec);
+  return unlessRefused(() => codec.readStrictly(isParsed ? parseJsonColumn(stored) : stored), undefined);
 }

@@ -12,6 +12,7 @@ function project(name: string, include: string[], packages: Record<string, strin
       ...options,
       name,
       include,
+      exclude: ['**/node_modules/**'],
       setupFiles: 'test/compat/typeorm/replace-packages.ts',
       env: { ...options.env, REPLACED_PACKAGES: JSON.stringify(packages) },
     },
@@ -20,14 +21,23 @@ function project(name: string, include: string[], packages: Record<string, strin
 
 export function typeormProjects(library: any[], timeouts: object): any[] {
   const others = ['test/compat/typeorm/*.test.ts'];
+  const own = ['test/typeorm/!(cli|nestjs).test.ts', 'test/queries/{orm-forms,several-columns}.test.ts'];
+  const old = { ...timeouts, env: { OTHER_ORM_LINES: '1' } };
+  const drivers = ['test/compat/typeorm/drivers/*.test.ts'];
+  const line03 = { typeorm: root('typeorm-0.3'), 'nestjs-paginate': compat('nestjs-paginate-12') };
+  const oldest = { typeorm: compat('typeorm-0.3.20'), 'better-sqlite3': compat('better-sqlite3-9') };
+  const withDrivers = { sqlite3: compat('sqlite3'), 'sql.js': compat('sql.js') };
   return [
-    project('packages+typeorm-1', others, {}, library, timeouts),
+    project('packages+typeorm-1', [...others, ...drivers], withDrivers, library, timeouts),
+    project('packages+typeorm-0.3', [...others, ...drivers], { ...line03, ...withDrivers }, library, old),
+    project('typeorm-0.3.20', [...own, ...drivers], { ...oldest, ...withDrivers }, library, old),
     project(
-      'packages+typeorm-0.3',
-      others,
-      { typeorm: root('typeorm-0.3'), 'nestjs-paginate': compat('nestjs-paginate-12') },
+      'typeorm-0.3.25',
+      ['test/typeorm/{trees,keys,hooks}.test.ts'],
+      { typeorm: compat('typeorm-0.3.25') },
       library,
-      timeouts,
+      old,
     ),
+    project('typeorm-1.0.0', own, { typeorm: compat('typeorm-1.0.0') }, library, timeouts),
   ];
 }

@@ -1,0 +1,150 @@
+import { isStatement, resolve, scopesOf, type Reference, type Scope } from './scopes.js';
+import { isWordAmong, listOfNodes, pathOf, splitAt, words, type SqlNode } from './tree.js';
+
+/** One side of a comparison, by its place in the SQL. */
+export interface Operand {
+  readonly start: number;
+  readonly end: number;
+  readonly reference?: Reference;
+  readonly parameter?: { readonly name: string; readonly isList: boolean; readonly cast?: string };
+  /** Those of a list in parentheses. */
+  readonly items?: readonly Operand[];
+}
+
+export interface Comparison {
+  readonly start: number;
+  readonly end: number;
+  readonly left: Operand;
+  /** In lower case, without its negation. `set` is an assignment, and `when` an arm of `CASE column`. */
+  readonly operator: string;
+  readonly isNegated: boolean;
+  readonly right: readonly Operand[];
+}
+
+// Each operator by its words, with the plain form of it. A `!` marks a negation.
+const OPERATORS = new Map([
+  ...['=', '<', '<=', '>', '>=', '@>', '<@', '&&'].map((text) => [text, text] as const),
+  ...['in', 'between', 'like', 'ilike'].flatMap((word) => [
+    [word, word] as const,
+    [`not ${word}`, `!${word}`] as const,
+  ]),
+  ...Object.entries({ '==': '=', '<>': '!=', '!=': '!=', is: 'is', 'is not': '!is' }),
+  ...Object.entries({ 'is not distinct from': 'is', 'is distinct from': '!is' }),
+]);
+
+// An operand reaches from one of these to the next.
+const BOUNDARIES =
+  words(`and or not is in between like ilike escape when then else select distinct from where on using having
+  group order by limit offset fetch for window set returning do as asc desc nulls join inner left right full cross natural`);
+
+/** The comparisons in a statement or in a part of one, each before those inside it. */
+export function comparisonsIn(nodes: readonly SqlNode[], outer: Scope): Comparison[] {
+  const parts = isStatement(nodes) ? scopesOf(nodes, outer) : [[nodes, outer] as const];
+  return parts.flatMap(([part, scope]) => [
+    ...ownComparisons(part, scope),
+    ...part.flatMap(({ text, children }) =>
+      children ? [...(text === '(' ? [] : armsOf(children, scope)), ...comparisonsIn(children, scope)] : [],
+    ),
+  ]);
+}
+
+function ownComparisons(nodes: readonly SqlNode[], scope: Scope): Comparison[] {
+  const isBoundary = (at: number): boolean => {
+    const node = nodes[at];
+    const isFunction = /^(?:left|right)$/.test(node?.word ?? '') && nodes[at + 1]?.children;
+    return (
+      !node || /^[,;]$/.test(node.text) || OPERATORS.has(node.text) || (isWordAmong(node, BOUNDARIES) && !isFunction)
+    );
+  };
+  const reach = (from: number, step: 1 | -1): number => {
+    let at = from;
+    while (!isBoundary(at)) at += step;
+    return at;
+  };
+  const found: Comparison[] = [];
+  let isInSet = false;
+  for (let at = 0; at < nodes.length; at++) {
+    const word = nodes[at]?.word ?? '';
+    if (/^(?:set|from|where|returning)$/.test(word)) isInSet = word === 'set';
+    const [operator, length] = operatorAt(nodes, at);
+    if (!operator) continue;
+    const [before, after] = [reach(at - 1, -1), reach(at + length, 1)];
+    const last = operator.endsWith('between') && nodes[after]?.word === 'and' ? reach(after + 1, 1) : after;
+    const sides = [
+      nodes.slice(before + 1, at),
+      nodes.slice(at + length, after),
+      ...(last > after ? [nodes.slice(after + 1, last)] : []),
+    ];
+    const isAssignment = isInSet && /^(?:set|,)$/i.test(nodes[before]?.text ?? '');
+    // In `a = b = c`, b is compared with only one of the others.
+    const isChained =
+      OPERATORS.has(nodes[before]?.text ?? '') &&
+      !found.some(({ operator, right }) => operator === 'set' && right[0]?.start === sides[0]?.[0]?.start);
+    if (!isChained && sides.every(({ length }) => length > 0))
+      found.push(comparisonOf(isAssignment ? 'set' : operator, sides, scope));
+    at += length - 1;
+  }
+  return found;
+}
+
+function operatorAt(nodes: readonly SqlNode[], at: number): [operator: string | undefined, length: number] {
+  const texts = nodes.slice(at, at + 4).map(({ word, text, name }) => word ?? (name === undefined ? text : ''));
+  const length =
+    [4, 3, 2, 1].find((count) => OPERATORS.has(texts.slice(0, count).join(' ')) && count <= texts.length) ?? 0;
+  return [OPERATORS.get(texts.slice(0, length).join(' ')), length];
+}
+
+function comparisonOf(
+  given: string,
+  [leftNodes = [], ...sides]: readonly (readonly SqlNode[])[],
+  scope: Scope,
+): Comparison {
+  const [first, second] = sides[0] ?? [];
+  const left = operandOf(leftNodes, scope);
+  const place = { start: left.start, end: sides.at(-1)?.at(-1)?.end ?? left.end, left };
+  const [operator, isNegated] = [given.replace('!', ''), given.startsWith('!')];
+  if (operator === 'in' && first?.children && !second && !isStatement(first.children) && first.children.length > 0) {
+    return { ...place, operator, isNegated, right: listOfNodes(first.children).map((item) => operandOf(item, scope)) };
+  }
+  if (/^(?:any|some|all)$/.test(first?.word ?? '') && second?.children?.length && sides[0]?.length === 2) {
+    // `= ANY` is IN, and `<> ALL` is NOT IN.
+    const isIn = operator === '=' && isNegated === (first?.word === 'all');
+    return { ...place, operator: isIn ? 'any' : 'every', isNegated, right: [operandOf(second.children, scope)] };
+  }
+  return { ...place, operator, isNegated, right: sides.map((side) => operandOf(side, scope)) };
+}
+
+/** In `CASE column WHEN value`, each value is compared with the column. */
+function armsOf(nodes: readonly SqlNode[], scope: Scope): Comparison[] {
+  const [subject = [], ...arms] = splitAt(nodes, ({ word }) => word === 'when');
+  return arms.flatMap((arm) => {
+    const [value = []] = splitAt(arm, ({ word }) => word === 'then');
+    if (subject.length === 0 || value.length === 0) return [];
+    const right = operandOf(value, scope);
+    return {
+      start: right.start,
+      end: right.end,
+      left: operandOf(subject, scope),
+      operator: 'when',
+      isNegated: false,
+      right: [right],
+    };
+  });
+}
+
+function operandOf(nodes: readonly SqlNode[], scope: Scope): Operand {
+  const [first, second] = nodes;
+  const place = { start: first?.start ?? 0, end: nodes.at(-1)?.end ?? 0 };
+  const path = pathOf(nodes);
+  if (path) return { ...place, reference: resolve(path, scope) };
+  if (first?.text === '(' && first.children?.length && !second && !isStatement(first.children)) {
+    const items = listOfNodes(first.children).map((item) => operandOf(item, scope));
+    return items.length > 1 ? { ...place, items } : { ...items[0], ...place };
+  }
+  const isCast = first?.word === 'cast' && nodes.length === 2;
+  const [value, mark, ...type] = isCast ? (second?.children ?? []) : nodes;
+  const [, dots, name] = /^:(\.\.\.)?([\w.]+)$/.exec(value?.text ?? '') ?? [];
+  const cast = type.map(({ text }) => text).join(' ');
+  const isAlone = !mark || ((isCast ? mark.word === 'as' : mark.text === '::') && /^[\w "[\]]+$/.test(cast));
+  return name && isAlone ? { ...place, parameter: { name, isList: !!dots, ...(mark && { cast }) } } : place;
+}
