@@ -29,9 +29,12 @@ export const betterSqlite3: Driver<Client, Statement> = {
 };
 
 function sessionOf(client: Client): SqliteSession {
+  const selects = new Map<string, Statement>();
   return {
     query(sql, values = []) {
-      const statement = client.prepare(sql).safeIntegers(true);
+      const statement = selects.get(sql) ?? client.prepare(sql).safeIntegers(true);
+      // Only these are run for each row, and a PRAGMA takes effect as it is prepared.
+      if (sql.startsWith('SELECT')) selects.set(sql, statement);
       if (statement.reader) return statement.all(...values) as Record<string, unknown>[];
       statement.run(...values);
       return [];

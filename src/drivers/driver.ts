@@ -3,9 +3,16 @@ import type { ColumnType, Dialect } from '../dialects/dialect.js';
 /** Tells the result columns of one statement that belong to a converter. */
 export type IsConverted = (resultColumn: string) => boolean;
 
+/** What every driver carries unchanged. The statement casts all else to text, and gives each column a name of its own. */
+export type Cell = string | number | null;
+
 /** One connection, for the migration helpers. Each statement takes and selects only text. */
 export interface PostgresSession {
   query(sql: string, values?: readonly string[]): Promise<Record<string, string | null>[]>;
+  /** The driver's own BEGIN and COMMIT, where only that gives `query` a connection to itself. */
+  readonly transaction?: (<Result>(work: () => Promise<Result>) => Promise<Result>) | undefined;
+  /** Closes a connection that may still be in our transaction, where the application's next write would vanish. */
+  discard?(): void;
 }
 
 /** The same on SQLite. It is synchronous, so no other statement of a shared connection lands between two of its own. */
@@ -36,6 +43,11 @@ export interface Driver<Client = unknown, Statement = unknown> {
   exactClient?(client: Client, isConverted: IsConverted): Client;
   /** The same for a statement that the ORM has prepared. */
   exactStatement?(client: Client, statement: Statement, isConverted: IsConverted): Statement;
-  /** Runs `work` on one connection. Without it, the migration helpers refuse the driver. */
+  /**
+   * Runs one SELECT, on any connection. It is all that the audits need of a driver that has no `withSession`.
+   * Parameters are `$1` and text on Postgres, and `?` on SQLite.
+   */
+  read?(client: Client, sql: string, values: readonly (string | number)[]): Promise<readonly (readonly Cell[])[]>;
+  /** Runs `work` on one connection. Without it, the helpers that write refuse the driver. */
   withSession?<Result>(client: Client, work: (session: Session) => Promise<Result>): Promise<Result>;
 }

@@ -1,7 +1,7 @@
 import { derive } from '../core/derive.js';
 import { postgres } from '../dialects/postgres/index.js';
 import { parseJsonColumn } from '../dialects/postgres/json.js';
-import type { Driver, IsConverted } from './driver.js';
+import type { Driver, IsConverted, Session } from './driver.js';
 
 type Parser = (text: string) => unknown;
 
@@ -17,6 +17,7 @@ interface Client {
   readonly totalCount?: number;
   connect(): Promise<Client>;
   release?(): void;
+  end(): Promise<void>;
   on?(event: 'error', listener: () => void): unknown;
   off?(event: 'error', listener: () => void): unknown;
 }
@@ -41,23 +42,43 @@ export const pg: Driver<Client> = {
   mayAlter: () => true,
   exactClient: (client, isConverted) =>
     derive(client, { query: (sql, values) => exactQuery(client, sql as string, values, isConverted) }),
-  async withSession(given, work) {
-    const pooled = given.totalCount === undefined ? undefined : await given.connect();
-    const client = pooled ?? given;
-    // A cut connection fails the statement. Without a listener, it would also end the process.
-    const ignore = (): void => undefined;
-    client.on?.('error', ignore);
-    try {
-      return await work({
-        query: async (sql: string, values: readonly string[] = []) =>
-          ((await client.query(sql, values)).rows ?? []) as Record<string, string | null>[],
-      });
-    } finally {
-      pooled?.release?.();
-      client.off?.('error', ignore);
-    }
-  },
+  withSession,
 };
+
+// The server refused a statement and is ready for the next, as opposed to a lost connection or the client's time-out.
+const STATEMENT_FAILED = /^(?!08|57P|25P0[34]|E)[\dA-Z]{5}$/;
+
+async function withSession<Result>(given: Client, work: (session: Session) => Promise<Result>): Promise<Result> {
+  const pooled = given.totalCount === undefined ? undefined : await given.connect();
+  const client = pooled ?? given;
+  let isSound = true;
+  // A cut connection fails the statement. Without a listener, it would also end the process.
+  const onError = (): void => void (isSound = false);
+  // A pool drops a client that has ended, whoever gives it back.
+  const discard = (): void => {
+    isSound = false;
+    client.end().catch(() => undefined);
+  };
+  client.on?.('error', onError);
+  try {
+    return await work({
+      discard,
+      async query(sql: string, values: readonly string[] = []) {
+        try {
+          return ((await client.query(sql, values)).rows ?? []) as Record<string, string | null>[];
+        } catch (error) {
+          if (!STATEMENT_FAILED.test(String((error as { code?: unknown }).code))) isSound = false;
+          throw error;
+        }
+      },
+    });
+  } finally {
+    if (!isSound && client.release) discard();
+    pooled?.release?.();
+    // A broken connection may report more than once.
+    if (isSound) client.off?.('error', onError);
+  }
+}
 
 /** Runs a query in which converted columns keep the server's text. Other columns are parsed as they would have been. */
 async function exactQuery(

@@ -1,7 +1,7 @@
 import { refusal } from '../core/refusals.js';
 import { lending, type Connection } from '../drivers/connection.js';
-import { driverOfDrizzle } from '../drivers/index.js';
-import { isVersion1, kindOf, type Database } from './chunks.js';
+import { loanOfDrizzle } from '../drivers/orm-loans.js';
+import { isVersion1, type Database } from './chunks.js';
 import { forSqlite } from './schema/kit-default.js';
 
 /**
@@ -13,6 +13,8 @@ import { forSqlite } from './schema/kit-default.js';
 export function connectionOf(db: object): Connection {
   const session = (db as Partial<Database> | undefined)?.session;
   if (!session?.client) throw refusal('UNSUPPORTED', db, 'a Drizzle db or transaction', 'Pass what drizzle() returns.');
-  const [driver, { client }] = [driverOfDrizzle(kindOf(session)), session];
-  return lending('drizzle', () => ({ driver, client, spellDefault: isVersion1 ? undefined : forSqlite }));
+  return lending('drizzle', () => ({
+    ...loanOfDrizzle({ session }),
+    spellDefault: isVersion1 ? undefined : forSqlite,
+  }));
 }

@@ -1,5 +1,6 @@
 import type { DataSource, QueryRunner } from 'typeorm';
 import { lending, type Connection } from '../drivers/connection.js';
+import { loanOfTypeorm } from '../drivers/orm-loans.js';
 import { driverOf } from './with-converters.js';
 
 /**
@@ -9,18 +10,9 @@ import { driverOf } from './with-converters.js';
  * await convertColumn(connectionOf(queryRunner), { table: 'orders', column: 'status', from, to });
  */
 export function connectionOf(source: QueryRunner | DataSource): Connection {
-  const isRunner = typeof (source as Partial<QueryRunner> | undefined)?.release === 'function';
-  const driver = driverOf(isRunner ? (source as QueryRunner).manager.connection : (source as DataSource));
-  return lending('typeorm', async () => {
-    const runner = isRunner ? (source as QueryRunner) : (source as DataSource).createQueryRunner('master');
-    return {
-      driver,
-      client: (await runner.connect()) as unknown,
-      async giveBack() {
-        // From a remembered definition, the runner's next change would rebuild a SQLite table as it was.
-        Object.assign(runner, { loadedTables: [] });
-        if (!isRunner) await runner.release();
-      },
-    };
-  });
+  const runner =
+    typeof (source as Partial<QueryRunner> | undefined)?.release === 'function' ? (source as QueryRunner) : undefined;
+  const dataSource = runner?.manager.connection ?? (source as DataSource);
+  driverOf(dataSource); // refuses another database now, and not at first use
+  return lending('typeorm', () => loanOfTypeorm(dataSource, runner));
 }
