@@ -53,6 +53,8 @@ export interface Layout {
     readonly inner: AnyConverter;
     keyIds(): readonly string[];
     readonly alsoReads: readonly ('plaintext' | 'legacy')[];
+    /** The legacy cipher cannot tell that its key is wrong. */
+    readonly readsUntagged?: boolean | undefined;
   };
 }
 

@@ -130,3 +130,13 @@ export function spreadEquals(spread: Spread, codecOf: (key: string) => ColumnCod
     ? combined([isAbsent, combined(conditions, 'AND')], 'OR')
     : combined([fragment`NOT ${isAbsent}`, ...conditions], 'AND');
 }
+
+// Where an ORM's column says which value it holds a field of. Registered, like the codec.
+export const SPREAD_PART = Symbol.for('orm-converters.spread-part');
+
+export interface SpreadPart {
+  readonly spread: Spread;
+  readonly key: string;
+  /** The same for the columns of one value. One spread can occur twice in a table, in two embedded objects. */
+  readonly owner: object;
+}

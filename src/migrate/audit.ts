@@ -1,12 +1,10 @@
-import { ConversionError, problemWithPath, type ConversionErrorCode } from '../core/conversion-error.js';
+import type { ConversionErrorCode } from '../core/conversion-error.js';
 import type { AnyConverter } from '../core/converter.js';
-import { isUnreadable, unlessRefused } from '../core/refusals.js';
 import { checkConverter } from '../core/traits.js';
-import { batchSizeOf, checkOptions, SCAN_OPTIONS, type ScanOptions } from './options.js';
-import { startProgress } from './progress.js';
-import { withSession, type Db } from './session.js';
-import { storedForm, updatedValue, type StoredForm } from './stored-form.js';
-import { formatKey, type RowKey, type TableColumn } from './table-column.js';
+import { checkOptions, SCAN_OPTIONS, type ScanOptions } from './options.js';
+import { withTables, type Db } from './session.js';
+import { columnOf, formatKey, notFound, type RowKey } from './table.js';
+import { readingForm, tallyRows, type Tally } from './tally.js';
 
 /**
  * What `auditColumn` found.
@@ -26,8 +24,6 @@ export interface Audit {
   readonly summary: string;
 }
 
-const MAX_SAMPLES = 10;
-
 /**
  * Reads every value of a column, without fallbacks, and writes nothing.
  *
@@ -38,39 +34,20 @@ const MAX_SAMPLES = 10;
 export async function auditColumn(db: Db, options: ScanOptions & { readonly converter: AnyConverter }): Promise<Audit> {
   checkOptions(options, [...SCAN_OPTIONS, 'converter']);
   checkConverter(options.converter);
-  return withSession(db, async (session, engine) => {
-    const column = await engine.openColumn(session, options);
-    const form = formFor(options.converter, column);
-    const report = startProgress(options, options.onProgress ? await column.count() : 0);
-    const found = { rows: 0, unreadable: 0, outdated: 0, samples: [] as Audit['samples'][number][] };
-    for await (const rows of column.scan(batchSizeOf(options))) {
-      for (const row of rows) {
-        if (row.raw === null) continue;
-        try {
-          const reading = form.read(row.raw);
-          // A value that reads but cannot be written back is not as the converter writes it either.
-          if (unlessRefused(() => updatedValue(form, row.raw, reading) !== undefined, true)) found.outdated++;
-        } catch (error) {
-          if (!isUnreadable(error)) throw error;
-          if (++found.unreadable > MAX_SAMPLES) continue;
-          found.samples.push({ key: await column.keyOf(row), code: error.code, cause: problemWithPath(error) });
-        }
-      }
-      report((found.rows += rows.length));
-    }
+  return withTables(db, async (open) => {
+    const table = await open(options);
+    if (!table) throw notFound('table', options);
+    const column = columnOf(table, options);
+    const { rows, tallies } = await tallyRows(
+      table,
+      [{ column, form: readingForm(options.converter, column) }],
+      options,
+    );
+    const { unreadable, outdated, samples } = tallies[0] as Tally;
+    const found = { rows, unreadable, outdated, samples };
     // Not enumerable, since it would repeat the rest in a log.
     return Object.defineProperty(found, 'summary', { value: summaryOf(found, options) }) as typeof found & Audit;
   });
-}
-
-/** A column whose type does not suit the converter yet can still be read, as text. */
-function formFor(converter: AnyConverter, column: TableColumn): StoredForm {
-  try {
-    return storedForm(converter, column);
-  } catch (error) {
-    if (!(error instanceof ConversionError)) throw error;
-    return storedForm(converter, { ...column, type: { name: 'text' } });
-  }
 }
 
 function summaryOf({ rows, unreadable, outdated, samples }: Omit<Audit, 'summary'>, name: ScanOptions): string {

@@ -7,8 +7,9 @@ import { traitsOf } from '../core/traits.js';
 import { columnError, locating } from '../dialects/column-codec.js';
 import { checkSameEnums } from './enum-versions.js';
 import { checkNothingLost } from './losses.js';
+import type { ConvertOptions } from './options.js';
 import type { Reading, StoredForm } from './stored-form.js';
-import { foundIn } from './table-column.js';
+import { foundIn } from './table.js';
 
 /** From one stored form to another, exactly or not at all. */
 export interface Conversion {
@@ -19,6 +20,11 @@ export interface Conversion {
   convertDefault(this: void, raw: unknown): string;
   /** Whether SQL that makes an old value, such as `now()`, also makes a new one. */
   readonly keepsMeaning: boolean;
+}
+
+/** What is about to be encrypted is a secret already, and what has just been decrypted still is. */
+export function isSecret({ from, to }: Pick<ConvertOptions, 'from' | 'to'>): boolean {
+  return [from, to].some((converter) => traitsOf(converter).secrecy);
 }
 
 export function conversionOf(from: StoredForm, to: StoredForm): Conversion {
@@ -51,8 +57,7 @@ export function conversionOf(from: StoredForm, to: StoredForm): Conversion {
     checkNothingLost(from, to, reading, written);
     return { model: reading.model, written };
   };
-  // What is about to be encrypted is a secret already.
-  const converted = locating(to.codec.location)(discreet(target.secrecy, checked));
+  const converted = locating(to.codec.location)(discreet(source.secrecy ?? target.secrecy, checked));
   const [oldFormat, newFormat] = [formatOf(from.codec.converter), formatOf(to.codec.converter)];
   const isPlain = !source.model.isMapped && !target.model.isMapped;
   return {

@@ -1,5 +1,7 @@
 import { checkConverter } from '../core/traits.js';
-import { checkOptions, WRITE_OPTIONS, type ConvertOptions, type Counts } from './options.js';
+import { isSecret } from './conversion.js';
+import { checkOptions, locationOf, WRITE_OPTIONS, type ConvertOptions, type Counts } from './options.js';
+import { withoutValues } from './server-errors.js';
 import { withSession, type Db } from './session.js';
 
 /**
@@ -14,5 +16,9 @@ export async function convertColumn<Model>(db: Db, options: ConvertOptions<Model
   checkOptions(options, [...WRITE_OPTIONS, 'from', 'to', 'keepType']);
   checkConverter(options.from);
   checkConverter(options.to);
-  return withSession(db, async (session, engine, { spellDefault }) => engine.convert(session, options, spellDefault));
+  try {
+    return await withSession(db, (session, engine, { spellDefault }) => engine.convert(session, options, spellDefault));
+  } catch (error) {
+    throw isSecret(options) ? withoutValues(error, locationOf(options)) : error;
+  }
 }

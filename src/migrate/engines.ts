@@ -4,20 +4,24 @@ import { postgres } from '../dialects/postgres/index.js';
 import { sqlite } from '../dialects/sqlite/index.js';
 import type { Loan } from '../drivers/connection.js';
 import type { PostgresSession, Session, SqliteSession } from '../drivers/driver.js';
-import type { ColumnName, ConvertOptions, Counts } from './options.js';
-import { postgresColumn } from './postgres/column.js';
+import type { ColumnName, ConvertOptions, Counts, TableName, WriteOptions } from './options.js';
 import { convertPostgres } from './postgres/convert.js';
 import { conversionScript } from './postgres/script.js';
-import { sqliteColumn } from './sqlite/column.js';
+import { postgresTable } from './postgres/table.js';
+import { postgresWriter } from './postgres/writer.js';
 import { convertSqlite } from './sqlite/convert.js';
 import { updateScript } from './sqlite/script.js';
-import type { TableColumn } from './table-column.js';
+import { sqliteTable } from './sqlite/table.js';
+import { sqliteWriter } from './sqlite/writer.js';
+import type { Read, Table, Writer } from './table.js';
 
 /** The helpers' steps that differ between databases. */
 export interface Engine<Own extends Session = Session> {
   readonly dialect: Dialect;
-  openColumn(session: Own, name: ColumnName): TableColumn | Promise<TableColumn>;
-  convert(session: Own, options: ConvertOptions, spellDefault: Loan['spellDefault']): Counts | Promise<Counts>;
+  /** It is `undefined` if there is no such table. A session, where the driver has one, may be of help. */
+  openTable(read: Read, name: TableName, session?: Own): Promise<Table | undefined>;
+  openWriter(session: Own, options: WriteOptions, isSecret: boolean): Writer | Promise<Writer>;
+  convert(session: Own, options: ConvertOptions, spellDefault: Loan['spellDefault']): Promise<Counts>;
   /** SQL alone can change a column's type. */
   readonly altersInSql: boolean;
   /** One statement that replaces each old value, by its text, with a literal. */
@@ -29,7 +33,8 @@ export interface Engine<Own extends Session = Session> {
 export const ENGINES: Readonly<Record<string, Engine>> = {
   postgres: {
     dialect: postgres,
-    openColumn: postgresColumn,
+    openTable: postgresTable,
+    openWriter: postgresWriter,
     convert: convertPostgres,
     altersInSql: true,
     script: conversionScript,
@@ -37,7 +42,8 @@ export const ENGINES: Readonly<Record<string, Engine>> = {
   } satisfies Engine<PostgresSession>,
   sqlite: {
     dialect: sqlite,
-    openColumn: sqliteColumn,
+    openTable: sqliteTable,
+    openWriter: sqliteWriter,
     convert: convertSqlite,
     altersInSql: false,
     script: updateScript,

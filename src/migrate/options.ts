@@ -25,20 +25,25 @@ export interface Progress {
   readonly total: number;
 }
 
-export interface ScanOptions extends ColumnName {
+export interface Pacing<Report = Progress> {
   /** Rows in memory at a time. The default is 2,000. */
   readonly batchSize?: number | undefined;
   /** Stops the work after the current batch. */
   readonly signal?: AbortSignal | undefined;
-  readonly onProgress?: ((progress: Progress) => void) | undefined;
+  /** If it returns a promise, the next batch waits for it. */
+  readonly onProgress?: ((progress: Report) => unknown) | undefined;
 }
 
-export interface WriteOptions extends ScanOptions {
+export interface Writing {
   /** Reads, converts and counts, but writes and locks nothing. */
   readonly dryRun?: boolean | undefined;
-  /** How many milliseconds to wait for a lock on Postgres. By default, the session's setting holds. */
+  /** How many milliseconds to wait for a lock. On Postgres the session's setting holds by default. */
   readonly lockTimeout?: number | undefined;
 }
+
+export interface ScanOptions extends ColumnName, Pacing {}
+
+export interface WriteOptions extends ScanOptions, Writing {}
 
 export interface ConvertOptions<Model = unknown> extends WriteOptions {
   readonly from: Converter<Model>;
@@ -53,10 +58,12 @@ export interface Counts {
   changed: number;
 }
 
-export const SCAN_OPTIONS = ['table', 'column', 'schema', 'batchSize', 'signal', 'onProgress'];
-export const WRITE_OPTIONS = [...SCAN_OPTIONS, 'dryRun', 'lockTimeout'];
+export const PACING_OPTIONS = ['batchSize', 'signal', 'onProgress'];
+export const WRITING_OPTIONS = ['dryRun', 'lockTimeout'];
+export const SCAN_OPTIONS = ['table', 'column', 'schema', ...PACING_OPTIONS];
+export const WRITE_OPTIONS = [...SCAN_OPTIONS, ...WRITING_OPTIONS];
 
-export function checkOptions(options: TableName & Partial<WriteOptions>, known: readonly string[]): void {
+export function checkOptions(options: Partial<ColumnName> & Pacing<never> & Writing, known: readonly string[]): void {
   // A misspelled dryRun must not start the real thing.
   const stranger = Object.keys(options).find((name) => !known.includes(name));
   if (stranger) throw refusal('INVALID_DEFINITION', stranger, `one of ${known.join(', ')}`, 'Correct the option.');
@@ -69,7 +76,7 @@ export function checkOptions(options: TableName & Partial<WriteOptions>, known: 
   options.signal?.throwIfAborted();
 }
 
-export function batchSizeOf({ batchSize = 2000 }: Partial<ScanOptions>): number {
+export function batchSizeOf({ batchSize = 2000 }: Pacing<never>): number {
   return batchSize;
 }
 
@@ -77,6 +84,6 @@ export function qualified({ schema, table }: TableName): string {
   return (schema === undefined ? '' : `${quoteIdentifier(schema)}.`) + quoteIdentifier(table);
 }
 
-export function locationOf({ table, column }: ColumnName): ErrorLocation {
+export function locationOf({ table, column }: TableName & Partial<ColumnName>): ErrorLocation {
   return { table, column };
 }

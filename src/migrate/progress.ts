@@ -1,4 +1,4 @@
-import type { Progress, ScanOptions } from './options.js';
+import type { Pacing, Progress } from './options.js';
 
 interface Terminal {
   readonly isTTY?: boolean;
@@ -25,13 +25,19 @@ export function progressBar(stream: Terminal = process.stderr): (progress: Progr
   };
 }
 
-/** Reports the start, and gives a function to call after each batch. Both throw once the signal is aborted. */
-export function startProgress({ onProgress, signal }: ScanOptions, total: number): (done: number) => void {
-  const report = (done: number): void => {
+/** Reports the start, and gives a function to await after each batch. Both throw once the signal is aborted. */
+export async function startProgress(
+  { onProgress, signal }: Pacing,
+  count: () => number | Promise<number>,
+): Promise<(done: number) => Promise<void>> {
+  const total = onProgress ? await count() : 0;
+  const report = async (done: number): Promise<void> => {
     // Beside live traffic, there can be more rows than were counted.
-    onProgress?.({ done, total: Math.max(done, total) });
+    await onProgress?.({ done, total: Math.max(done, total) });
+    // A driver inside the process never yields, so neither the application nor Ctrl-C would get a turn.
+    await new Promise((resume) => setImmediate(resume));
     signal?.throwIfAborted();
   };
-  report(0);
+  await report(0);
   return report;
 }

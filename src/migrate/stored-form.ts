@@ -9,7 +9,7 @@ import { arrayCodec, parseArray } from '../dialects/postgres/arrays.js';
 import { spellBytes } from '../dialects/postgres/bytes.js';
 import { parseJsonColumn } from '../dialects/postgres/json.js';
 import { isSameStored } from '../dialects/same-stored.js';
-import type { ColumnShape } from './table-column.js';
+import type { ColumnShape } from './table.js';
 
 export interface Reading {
   readonly model: unknown;

@@ -3,20 +3,21 @@ import { ConversionError, partsOf, type ErrorLocation } from '../core/conversion
 import { preview } from '../core/preview.js';
 import type { ColumnType, Dialect } from '../dialects/dialect.js';
 import { spellBytes } from '../dialects/postgres/bytes.js';
-import { locationOf, type ColumnName } from './options.js';
+import type { Cell, Session } from '../drivers/driver.js';
+import { locationOf, type ColumnName, type TableName } from './options.js';
 
-type Eventually<Value> = Value | Promise<Value>;
+/** Runs one SELECT. Two of them need not share a connection. */
+export type Read = (sql: string, values?: readonly (string | number)[]) => Promise<readonly (readonly Cell[])[]>;
 
-/** A stored value, `raw`, and the values `k0`, `k1` and so on that find its row again. */
-export type Row = Readonly<Record<string, unknown>>;
+export interface Row {
+  /** The stored value of each column that was asked for. On Postgres it is text. */
+  readonly values: readonly unknown[];
+  /** What finds the row again. Only the engine that read it knows what these mean. */
+  readonly locator: readonly Cell[];
+}
 
 /** A row's primary key, by column. What a number cannot hold is text. */
 export type RowKey = Readonly<Record<string, string | number | null>>;
-
-export interface Change {
-  readonly row: Row;
-  readonly value: unknown;
-}
 
 export interface ColumnShape {
   readonly dialect: Dialect;
@@ -26,17 +27,78 @@ export interface ColumnShape {
   readonly isArray: boolean;
 }
 
-/** One column of a live table. Postgres values come and go as text. */
-export interface TableColumn extends ColumnShape {
+/** A column as the catalogue has it. */
+export interface RealColumn extends ColumnShape {
+  readonly name: string;
+  /** As SQL. */
+  readonly sqlType: string;
+  /** The default, as SQL. */
+  readonly preset: string | null;
+  readonly isGenerated: boolean;
+  readonly nativeEnum?: { readonly labels: readonly string[] } | null;
+}
+
+/** A live table, for reading. */
+export interface Table<Column extends RealColumn = RealColumn> {
+  column(name: string): Column | undefined;
+  count(): Promise<number>;
+  /** Every row once, in batches. It fails if it cannot be sure of that. No value of `secrets` is sent back. */
+  scan(columns: readonly string[], size: number, secrets: readonly string[]): AsyncIterable<readonly Row[]>;
+  keyOf(row: Row): Promise<RowKey>;
+  /** What the column's default stores, if that is a constant. */
+  defaultOf(column: Column): Promise<unknown>;
+}
+
+export interface Change {
+  readonly row: Row;
+  readonly value: unknown;
+}
+
+/** Gives the new value for a row, or `undefined` to leave it as it is. */
+export type Plan = (row: Row) => unknown;
+
+/** One column of a live table, for writing beside the application. */
+export interface Writer {
+  readonly table: Table;
+  readonly column: RealColumn;
   /** It is part of the table's key, or a foreign key points at it. */
   readonly isKey: boolean;
-  count(): Eventually<number>;
-  scan(size: number): AsyncIterable<readonly Row[]> | Iterable<readonly Row[]>;
+  /** A transaction was open at the start, and every write is part of it. */
+  readonly isJoined: boolean;
   /** The next rows in key order. */
-  page(after: Row | undefined, size: number): Eventually<readonly Row[]>;
-  /** Writes each value if its row still holds what was read, and tells how many did. */
-  replace(changes: readonly Change[], lockTimeout: number | undefined): Eventually<number>;
-  keyOf(row: Row): Eventually<RowKey>;
+  page(after: Row | undefined, size: number): Promise<readonly Row[]>;
+  /** Writes each value whose row is still as it was read, and returns the other changes. It waits for no row. */
+  replace(changes: readonly Change[]): Promise<readonly Change[]>;
+  /** Waits for one row, and reads, plans and writes it under a lock. A trigger or policy may skip the write. */
+  replaceLocked(row: Row, plan: Plan): Promise<{ written: number; skipped: number }>;
+  /** Whether the row holds what it held when it was read. */
+  isUnchanged(row: Row): Promise<boolean>;
+  /** Removes the copies of replaced values that the database keeps, as far as it can without a long lock. */
+  forgetOldValues(): Promise<void>;
+}
+
+export function columnOf<Column extends RealColumn>(table: Pick<Table<Column>, 'column'>, name: ColumnName): Column {
+  const column = table.column(name.column);
+  if (column) return column;
+  throw notFound('column', name);
+}
+
+export async function* pagesOf(
+  page: (after: Row | undefined) => Promise<readonly Row[]>,
+): AsyncIterable<readonly Row[]> {
+  for (let rows = await page(undefined); rows.length > 0; rows = await page(rows.at(-1))) yield rows;
+}
+
+export function readerOf(session: Session): Read {
+  return async (sql, values = []) =>
+    (await session.query(sql, values as string[])).map((row) => Object.values(row) as Cell[]);
+}
+
+/** A key can itself be a column that is still to be encrypted. */
+export function withoutSecrets(key: RowKey, secrets: readonly string[]): RowKey {
+  return Object.fromEntries(
+    Object.entries(key).map(([name, part]) => [name, secrets.includes(name) ? '(secret)' : part]),
+  );
 }
 
 export function keyPart(value: unknown): string | number | null {
@@ -56,7 +118,7 @@ export function foundIn(error: unknown, place: string, outcome = 'Nothing was ch
   return new ConversionError(error.code, `In ${place}: ${partsOf(error).problem} ${outcome}`, partsOf(error));
 }
 
-export function notFound(what: 'table' | 'column', name: ColumnName): ConversionError {
+export function notFound(what: 'table' | 'column', name: TableName): ConversionError {
   const advice =
     what === 'table'
       ? 'Check that it has been created, and give any schema as an option.'

@@ -1,33 +1,42 @@
+import { ConversionError } from '../../core/conversion-error.js';
 import type { ColumnType } from '../../dialects/dialect.js';
-import type { PostgresSession } from '../../drivers/driver.js';
-import { qualified, type ColumnName } from '../options.js';
-import { notFound } from '../table-column.js';
+import { postgres } from '../../dialects/postgres/index.js';
+import { qualified, type TableName } from '../options.js';
+import type { Read, RealColumn } from '../table.js';
 
-export interface ColumnFacts {
-  /** As SQL. */
-  readonly sqlType: string;
-  /** Of the items of an array, and of what a domain is built on. */
-  readonly type: ColumnType;
-  readonly isArray: boolean;
+/** Its `type` is that of the items of an array, and of what a domain is built on. */
+export interface PostgresColumn extends RealColumn {
   readonly isDomain: boolean;
-  readonly isGenerated: boolean;
   readonly isReferenced: boolean;
   readonly collation: string | null;
-  readonly preset: string | null;
   readonly nativeEnum: {
     readonly name: string;
     readonly labels: string[];
     readonly otherUsers: string[] | null;
   } | null;
-  /** The primary key, or else a unique index without NULLs. */
-  readonly key: readonly { readonly name: string; readonly sqlType: string }[];
 }
 
-const FACTS = `
-SELECT json_build_object(
+export interface KeyPart {
+  readonly name: string;
+  readonly sqlType: string;
+}
+
+export interface TableFacts {
+  readonly columns: readonly PostgresColumn[];
+  /** The primary key, or else a unique index without NULLs. Tables that inherit from this one may repeat its values. */
+  readonly key: readonly KeyPart[];
+}
+
+/** The table `$1`, its partitions, and the tables that inherit from it. */
+export const FAMILY =
+  'WITH RECURSIVE family(id) AS (SELECT $1::text::regclass::oid UNION SELECT inhrelid FROM pg_inherits, family WHERE inhparent = id)';
+
+const COLUMNS = `
+SELECT json_agg(json_build_object(
+  'name', a.attname,
   'sqlType', format_type(a.atttypid, a.atttypmod),
-  'type', format_type(item.oid, CASE own.typtype WHEN 'd' THEN own.typtypmod ELSE a.atttypmod END),
-  'isArray', base.typcategory = 'A',
+  'type', format_type(item.oid, inside.size),
+  'isArray', inside.is_array,
   'isDomain', own.typtype = 'd',
   'isGenerated', a.attgenerated <> '',
   'isReferenced', EXISTS (SELECT FROM pg_constraint WHERE confrelid = a.attrelid AND a.attnum = ANY (confkey)),
@@ -41,34 +50,69 @@ SELECT json_build_object(
       WHERE refobjid IN (item.oid, item.typarray) AND deptype = 'n' AND classid IN ('pg_class'::regclass, 'pg_proc'::regclass, 'pg_type'::regclass)
         AND (objid, objsubid) <> (a.attrelid, a.attnum)
         AND NOT EXISTS (SELECT FROM pg_attribute WHERE (attrelid, attnum) = (objid, objsubid) AND attinhcount > 0)
-    )) END,
-  'key', coalesce((
-    SELECT json_agg(json_build_object('name', k.attname, 'sqlType', format_type(k.atttypid, k.atttypmod)) ORDER BY part.position)
-    FROM pg_index i, unnest(i.indkey) WITH ORDINALITY AS part(attnum, position)
-      LEFT JOIN pg_attribute k ON k.attrelid = a.attrelid AND k.attnum = part.attnum
-    WHERE i.indrelid = a.attrelid AND i.indisunique AND i.indisvalid AND i.indpred IS NULL AND part.position <= i.indnkeyatts
-    GROUP BY i.indexrelid, i.indisprimary HAVING bool_and(k.attnotnull IS TRUE)
-    ORDER BY i.indisprimary DESC, bool_or(k.attnum = a.attnum), i.indexrelid LIMIT 1
-  ), '[]')
-)::text AS facts
+    )) END
+))
 FROM pg_attribute a
-  JOIN pg_class c ON c.oid = a.attrelid AND c.relkind IN ('r', 'p')
   JOIN pg_type own ON own.oid = a.atttypid
-  JOIN pg_type base ON base.oid = CASE own.typtype WHEN 'd' THEN own.typbasetype ELSE own.oid END
-  JOIN pg_type item ON item.oid = CASE base.typcategory WHEN 'A' THEN base.typelem ELSE base.oid END
-WHERE a.attrelid = to_regclass($1::text) AND a.attname = $2::text AND a.attnum > 0`;
+  CROSS JOIN LATERAL (
+    WITH RECURSIVE layer(id, size, is_array, depth) AS (
+      SELECT a.atttypid, a.atttypmod, false, 0
+      UNION ALL
+      SELECT CASE typtype WHEN 'd' THEN typbasetype ELSE typelem END, greatest(size, typtypmod), is_array OR typtype <> 'd', depth + 1
+      FROM layer JOIN pg_type ON oid = id AND (typtype = 'd' OR typcategory = 'A')
+    ) SELECT * FROM layer ORDER BY depth DESC LIMIT 1
+  ) inside
+  JOIN pg_type item ON item.oid = inside.id
+WHERE a.attrelid = c.oid AND a.attnum > 0 AND NOT a.attisdropped`;
 
-export async function columnFacts(session: PostgresSession, name: ColumnName): Promise<ColumnFacts> {
-  const [row] = await session.query(FACTS, [qualified(name), name.column]);
-  if (!row?.facts) {
-    const tables = await session.query(
-      "SELECT FROM pg_class WHERE oid = to_regclass($1::text) AND relkind IN ('r', 'p')",
-      [qualified(name)],
-    );
-    throw notFound(tables.length > 0 ? 'column' : 'table', name);
+const KEY = `
+SELECT json_agg(json_build_object('name', k.attname, 'sqlType', format_type(k.atttypid, k.atttypmod)) ORDER BY part.position)
+FROM pg_index i, unnest(i.indkey) WITH ORDINALITY AS part(attnum, position)
+  LEFT JOIN pg_attribute k ON k.attrelid = c.oid AND k.attnum = part.attnum
+WHERE i.indrelid = c.oid AND i.indisunique AND i.indisvalid AND i.indpred IS NULL AND part.position <= i.indnkeyatts
+GROUP BY i.indexrelid, i.indisprimary HAVING bool_and(k.attnotnull IS TRUE)
+ORDER BY i.indisprimary DESC, bool_or(k.attname = $2::text), i.indexrelid LIMIT 1`;
+
+// Only policies that say USING (true), for reading and for updating, are known to hide nothing.
+const HIDES_ROWS = `
+row_security_active(c.oid) AND EXISTS (
+  SELECT FROM unnest('{r,w}'::"char"[]) AS command WHERE (
+    SELECT bool_or(polpermissive AND is_open) AND bool_and(polpermissive OR is_open)
+    FROM pg_policy, LATERAL (SELECT coalesce(pg_get_expr(polqual, polrelid) = 'true', NOT polpermissive) AS is_open) AS own
+    WHERE polrelid = c.oid AND polcmd IN ('*', command)
+      AND EXISTS (SELECT FROM unnest(polroles) AS id WHERE CASE id WHEN 0 THEN true ELSE pg_has_role(id, 'USAGE') END)
+  ) IS NOT TRUE
+)`;
+
+const FACTS = `
+SELECT json_build_object('columns', coalesce((${COLUMNS}), '[]'), 'key', coalesce((${KEY}), '[]'), 'hidesRows', ${HIDES_ROWS})::text AS facts
+FROM pg_class c WHERE c.oid = to_regclass($1::text) AND c.relkind IN ('r', 'p', 'm')`;
+
+/** Given a column, it prefers a key without it. It refuses a table of which this role may not see every row. */
+export async function tableFacts(
+  read: Read,
+  name: TableName & { readonly column?: string },
+): Promise<TableFacts | undefined> {
+  const [[json] = []] = await read(FACTS, [qualified(name), name.column ?? '']);
+  if (typeof json !== 'string') return undefined;
+  const facts = JSON.parse(json) as {
+    columns: (PostgresColumn & { type: string })[];
+    key: KeyPart[];
+    hidesRows: boolean;
+  };
+  if (facts.hidesRows) {
+    const problem =
+      'Found row-level security, which may hide rows from this role. ' +
+      "Connect as a role with BYPASSRLS, or as the table's owner if security is not forced.";
+    throw new ConversionError('UNSUPPORTED', problem, { table: name.table, column: name.column });
   }
-  const facts = JSON.parse(row.facts) as Omit<ColumnFacts, 'type'> & { type: string };
-  return { ...facts, type: facts.nativeEnum ? { name: 'enum' } : parseType(facts.type) };
+  const columns = facts.columns.map((column) => ({
+    ...column,
+    dialect: postgres,
+    location: { table: name.table, column: column.name },
+    type: column.nativeEnum ? { name: 'enum' } : parseType(column.type),
+  }));
+  return { columns, key: facts.key };
 }
 
 function parseType(sqlType: string): ColumnType {

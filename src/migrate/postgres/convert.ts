@@ -4,29 +4,29 @@ import type { PostgresSession } from '../../drivers/driver.js';
 import { conversionOf, type Conversion } from '../conversion.js';
 import { qualified, type ConvertOptions, type Counts } from '../options.js';
 import { storedForm } from '../stored-form.js';
-import { refuseIfAny } from '../table-column.js';
-import { columnFacts } from './catalogue.js';
-import { postgresColumn, type PostgresColumn } from './column.js';
+import { refuseIfAny } from '../table.js';
+import type { PostgresColumn } from './catalogue.js';
 import { dependentsOf } from './dependents.js';
 import { newTypeOf } from './new-type.js';
 import { newValues } from './new-values.js';
-import { atomically, withSetting } from './transaction.js';
+import { checkNotPublished, ownDefaults } from './relatives.js';
+import { analyze } from './statistics.js';
+import { openColumn, type PostgresTable } from './table.js';
+import { atomically } from './transaction.js';
 
-const CASTS = /::(?:"(?:[^"]|"")*"|[\w .]|\(\d+(?:,\d+)?\)|\[\])+/g;
+// Under other settings, a value may change on its way to text and back, or a backslash in a literal.
+const EXACT_TEXT = { extra_float_digits: 1, DateStyle: 'ISO', bytea_output: 'hex', standard_conforming_strings: 'on' };
 
 /** One `ALTER TABLE … USING` rewrites the table, so the column keeps its place, constraints and indexes. */
 export function convertPostgres(session: PostgresSession, options: ConvertOptions): Promise<Counts> {
-  // Below 1, this setting rounds a float as it becomes text.
-  return atomically(session, options.lockTimeout, () =>
-    withSetting(session, 'extra_float_digits', 1, () => convert(session, options)),
-  );
+  return atomically(session, { ...EXACT_TEXT, lock_timeout: options.lockTimeout }, () => convert(session, options));
 }
 
 async function convert(session: PostgresSession, options: ConvertOptions): Promise<Counts> {
   const [table, name] = [qualified(options), quoteIdentifier(options.column)];
-  await columnFacts(session, options); // explains a wrong name better than the lock would
+  await openColumn(session, options); // explains a wrong name better than the lock would
   if (!options.dryRun) await session.query(`LOCK TABLE ${table} IN ACCESS EXCLUSIVE MODE`);
-  const column = await postgresColumn(session, options);
+  const [opened, column] = await openColumn(session, options);
   const dependents = await dependentsOf(session, options);
   const { type, sqlType, obstacles, before, after } = newTypeOf(column, options);
   refuseIfAny(
@@ -40,9 +40,16 @@ async function convert(session: PostgresSession, options: ConvertOptions): Promi
     storedForm(options.from, { ...column, type: oldType }),
     storedForm(options.to, { ...column, type }),
   );
-  const preset = await newDefault(session, column, conversion);
-  const { counts, using, cleanUp } = await newValues({ session, column, conversion, options });
-  if (counts.changed > 0) refuseIfAny(dependents.foreignKeys, column.location);
+  const defaults: string[] = [];
+  for (const { relation, preset } of await ownDefaults(session, options)) {
+    const renewed = await newDefault(opened, { ...column, preset }, conversion);
+    if (renewed !== null) defaults.push(`ALTER TABLE ONLY ${relation} ALTER ${name} SET DEFAULT ${renewed}`);
+  }
+  const { counts, using, cleanUp } = await newValues({ session, table: opened, column, conversion, options });
+  if (counts.changed > 0) {
+    refuseIfAny(dependents.foreignKeys, column.location);
+    await checkNotPublished(session, options);
+  }
   if (options.dryRun) return counts;
 
   const checks = dependents.ownChecks
@@ -51,39 +58,35 @@ async function convert(session: PostgresSession, options: ConvertOptions): Promi
   const collation = column.collation && /char|text/.test(type.name) ? ` COLLATE ${column.collation}` : '';
   const actions = [
     ...dependents.ownChecks.map((check) => `DROP CONSTRAINT ${quoteIdentifier(check)}`),
-    ...(column.preset === null ? [] : [`ALTER ${name} DROP DEFAULT`]),
     `ALTER ${name} TYPE ${sqlType}${collation} USING ${using(sqlType)}`,
-    ...(preset === null ? [] : [`ALTER ${name} SET DEFAULT ${preset}`]),
     ...checks.map((check) => `ADD CONSTRAINT ${quoteIdentifier(check.name)} CHECK (${checkExpression(check, name)})`),
   ];
   const alter = `ALTER TABLE ${table} ${actions.join(', ')}`;
   for (const sql of [
     ...dependents.dropTriggers,
     ...before,
+    `ALTER TABLE ${table} ALTER ${name} DROP DEFAULT`,
     alter,
+    ...defaults,
     ...after,
     ...dependents.createTriggers,
     ...cleanUp,
   ]) {
     await session.query(sql);
   }
+  // A change of type drops the column's statistics, and autovacuum sees no reason to gather them again.
+  await analyze(session, options);
   options.signal?.throwIfAborted();
   return counts;
 }
 
 async function newDefault(
-  session: PostgresSession,
+  table: PostgresTable,
   column: PostgresColumn,
   conversion: Conversion,
 ): Promise<string | null> {
-  const { preset, sqlType, location } = column;
-  if (preset === null) return null;
-  const rest = preset.replace(/'(?:[^']|'')*'/g, '').replace(CASTS, '');
-  // TypeORM spells the present moment as ('now'::text)::timestamp, which is parsed anew for each row.
-  if (/'::text\)::(?:time|date)/.test(preset) || /[a-z]/i.test(rest.replace(/\b(?:true|false|NULL|ARRAY)\b/g, ''))) {
-    refuseIfAny(conversion.keepsMeaning ? [] : [`the default ${preset}`], location);
-    return preset;
-  }
-  const [row] = await session.query(`SELECT (${preset})::${sqlType}::text AS raw`);
-  return row?.raw == null ? null : conversion.convertDefault(row.raw);
+  const raw = await table.defaultOf(column);
+  if (raw !== undefined) return raw === null ? null : conversion.convertDefault(raw);
+  refuseIfAny(conversion.keepsMeaning ? [] : [`the default ${column.preset}`], column.location);
+  return column.preset;
 }

@@ -5,6 +5,7 @@ import { tokensOf } from '../../dialects/sql-tokens.js';
 import type { PostgresSession } from '../../drivers/driver.js';
 import { qualified, type ColumnName } from '../options.js';
 import { triggerCondition, usesValues } from '../sql-mentions.js';
+import { FAMILY } from './catalogue.js';
 
 /** What rests on a column, in the table and in those that inherit from it. */
 export interface Dependents {
@@ -17,8 +18,7 @@ export interface Dependents {
   readonly createTriggers: string[];
 }
 
-const DEPENDENTS = `
-WITH RECURSIVE family(id) AS (SELECT $1::text::regclass::oid UNION SELECT inhrelid FROM pg_inherits, family WHERE inhparent = id)
+const DEPENDENTS = `${FAMILY}
 SELECT DISTINCT
   replace(pg_describe_object(d.classid, d.objid, d.objsubid), 'rule _RETURN on ', '') AS label,
   CASE
@@ -33,8 +33,11 @@ SELECT DISTINCT
   coalesce(con.conname, t.tgname)::text AS name,
   a.attrelid::regclass::text AS relation,
   concat_ws(', ', pg_get_expr(con.conbin, con.conrelid), pg_get_expr(i.indexprs, i.indrelid), pg_get_expr(i.indpred, i.indrelid), pg_get_triggerdef(t.oid)) AS definition,
-  t.tgenabled::text AS enabled,
-  obj_description(t.oid, 'pg_trigger') AS comment
+  (
+    WITH RECURSIVE copy(id) AS (SELECT t.oid UNION SELECT oid FROM pg_trigger, copy WHERE tgparentid = id)
+    SELECT json_agg(json_build_array(tgrelid::regclass::text, tgenabled, obj_description(oid, 'pg_trigger')))::text
+    FROM copy JOIN pg_trigger ON oid = id
+  ) AS copies
 FROM family
   JOIN pg_attribute a ON a.attrelid = family.id AND a.attname = $2::text
   JOIN pg_depend d ON d.refclassid = 'pg_class'::regclass AND d.refobjid = a.attrelid AND d.refobjsubid = a.attnum
@@ -62,12 +65,15 @@ export async function dependentsOf(session: PostgresSession, name: ColumnName): 
     ) {
       found.obstacles.push(label);
     } else if (row.kind === 'trigger') {
-      const [trigger, state] = [quoteIdentifier(ownName), TRIGGER_STATES[row.enabled ?? '']];
+      const trigger = quoteIdentifier(ownName);
       found.dropTriggers.push(`DROP TRIGGER ${trigger} ON ${row.relation}`);
       found.createTriggers.push(definition);
-      if (state) found.createTriggers.push(`ALTER TABLE ${row.relation} ${state} TRIGGER ${trigger}`);
-      if (row.comment)
-        found.createTriggers.push(`COMMENT ON TRIGGER ${trigger} ON ${row.relation} IS ${quoteText(row.comment)}`);
+      // Each partition has a copy of the trigger, with a state of its own.
+      for (const [relation, enabled, comment] of JSON.parse(row.copies ?? '[]') as [string, string, string | null][]) {
+        const state = TRIGGER_STATES[enabled] ?? 'ENABLE';
+        found.createTriggers.push(`ALTER TABLE ONLY ${relation} ${state} TRIGGER ${trigger}`);
+        if (comment) found.createTriggers.push(`COMMENT ON TRIGGER ${trigger} ON ${relation} IS ${quoteText(comment)}`);
+      }
     }
   }
   return found;

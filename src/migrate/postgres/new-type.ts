@@ -5,7 +5,7 @@ import type { ColumnType } from '../../dialects/dialect.js';
 import { storedMembers } from '../../dialects/member-check.js';
 import { quoteText } from '../../dialects/quoting.js';
 import type { ConvertOptions } from '../options.js';
-import type { PostgresColumn } from './column.js';
+import type { PostgresColumn } from './catalogue.js';
 
 export interface NewType {
   readonly type: ColumnType;

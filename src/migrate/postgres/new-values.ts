@@ -2,11 +2,13 @@ import { isUnreadable } from '../../core/refusals.js';
 import { traitsOf } from '../../core/traits.js';
 import { quoteIdentifier, quoteText } from '../../dialects/quoting.js';
 import type { PostgresSession } from '../../drivers/driver.js';
-import type { Conversion } from '../conversion.js';
-import { batchSizeOf, qualified, type Counts, type WriteOptions } from '../options.js';
+import { isSecret, type Conversion } from '../conversion.js';
+import { batchSizeOf, qualified, type ConvertOptions, type Counts } from '../options.js';
 import { startProgress } from '../progress.js';
-import { formatKey, foundIn } from '../table-column.js';
-import { rowsFrom, type PostgresColumn } from './column.js';
+import { formatKey, foundIn, readerOf, withoutSecrets, type Row } from '../table.js';
+import type { PostgresColumn } from './catalogue.js';
+import { rowsFrom, rowsOf } from './rows.js';
+import type { PostgresTable } from './table.js';
 
 /** Every row's new value, checked and ready for one `ALTER TABLE`. */
 export interface NewValues {
@@ -18,9 +20,10 @@ export interface NewValues {
 
 interface Work {
   readonly session: PostgresSession;
+  readonly table: PostgresTable;
   readonly column: PostgresColumn;
   readonly conversion: Conversion;
-  readonly options: WriteOptions;
+  readonly options: ConvertOptions;
 }
 
 const MAX_CASES = 1000;
@@ -60,14 +63,14 @@ async function byDistinctValue({ session, column, conversion, options }: Work): 
       throw error;
     }
   }
-  const report = startProgress(options, counts.rows);
-  report(counts.rows);
+  const report = await startProgress(options, () => counts.rows);
+  await report(counts.rows);
   return { counts, using: (sqlType) => caseOf(subject, mapping, sqlType), cleanUp: [] };
 }
 
 /** The new values wait in a temporary table, so no UPDATE fires a trigger or meets a unique index halfway. */
-async function byRow({ session, column, conversion: { convert, to }, options }: Work): Promise<NewValues> {
-  const report = startProgress(options, options.onProgress ? await column.count() : 0);
+async function byRow({ session, table, column, conversion: { convert, to }, options }: Work): Promise<NewValues> {
+  const report = await startProgress(options, () => table.count());
   const counts = { rows: 0, changed: 0 };
   const write = (sql: string, values?: string[]): unknown => options.dryRun || session.query(sql, values);
   await write('CREATE TEMPORARY TABLE orm_converters_values (relation oid, place tid, written text)');
@@ -77,28 +80,33 @@ async function byRow({ session, column, conversion: { convert, to }, options }: 
       lists.map((list) => JSON.stringify(list)),
     );
   let waiting: unknown[][] = [[], [], []];
-  for await (const rows of column.scanByPlace(batchSizeOf(options))) {
+  for await (const rows of rowsOf(readerOf(session), options, table.key, [column.name]).byCursor(
+    session,
+    batchSizeOf(options),
+  )) {
     // The server stores one batch while the next is converted.
     const staging = stage(waiting);
-    const present = rows.filter(({ raw }) => raw !== null);
+    const present = rows.filter(({ values: [raw] }) => raw !== null);
     const values: unknown[] = [];
     try {
-      for (const { raw } of present) {
+      for (const row of present) {
+        const [raw] = row.values;
         const written = convert(raw);
         values.push(written);
         if (!to.isSame(raw, written)) counts.changed++;
       }
     } catch (error) {
       await staging;
-      throw foundIn(error, formatKey(await column.keyOf(present[values.length] ?? {})));
+      const key = await table.keyOf(present[values.length] as Row);
+      throw foundIn(error, formatKey(withoutSecrets(key, isSecret(options) ? [column.name] : [])));
     }
     await staging;
-    waiting = [present.map(({ relation }) => relation), present.map(({ place }) => place), values];
-    report((counts.rows += rows.length));
+    waiting = [present.map(({ locator }) => locator[0]), present.map(({ locator }) => locator[1]), values];
+    await report((counts.rows += rows.length));
   }
   await stage(waiting);
   await write('CREATE UNIQUE INDEX ON pg_temp.orm_converters_values (place, relation)');
-  // STRICT fails for a row that the scan did not see, as under row-level security.
+  // STRICT fails for a row that the scan did not see.
   await write(`CREATE FUNCTION pg_temp.orm_converters_value(oid, tid) RETURNS text STABLE LANGUAGE plpgsql AS $$
     DECLARE result text;
     BEGIN

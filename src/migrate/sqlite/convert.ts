@@ -1,93 +1,113 @@
+import { ConversionError } from '../../core/conversion-error.js';
 import { checkExpression, renewedCheck } from '../../dialects/member-check.js';
 import { quoteIdentifier } from '../../dialects/quoting.js';
-import { tokensOf } from '../../dialects/sql-tokens.js';
-import { sqlite } from '../../dialects/sqlite/index.js';
 import type { SqliteSession } from '../../drivers/driver.js';
-import { conversionOf, type Conversion } from '../conversion.js';
+import { conversionOf, isSecret, type Conversion } from '../conversion.js';
 import { batchSizeOf, qualified, type ConvertOptions, type Counts } from '../options.js';
-import { startProgress } from '../progress.js';
 import { storedForm } from '../stored-form.js';
-import { formatKey, foundIn, refuseIfAny } from '../table-column.js';
-import { bindable, sqliteColumn, type SqliteColumn } from './column.js';
+import { formatKey, foundIn, refuseIfAny, withoutSecrets, type Row } from '../table.js';
+import { bindable } from './cells.js';
 import { dependentsOf } from './dependents.js';
-import { redefine } from './redefine.js';
+import { erasing, forgetOldValues } from './erasing.js';
+import { checkIntegrity, redefine } from './redefine.js';
 import { parseTable, type TableSql } from './table-sql.js';
+import { run, targetOf, type Target } from './table.js';
 import { atomically } from './transaction.js';
 
 const STAGE = 'temp.orm_converters_values';
 
 type SpellDefault = (literal: string) => string;
+type Report = (done: number, total: number) => void;
 
-export function convertSqlite(session: SqliteSession, options: ConvertOptions, spell: SpellDefault = String): Counts {
-  const work = (): Counts => convert(session, options, spell);
-  return options.dryRun ? work() : atomically(session, work);
-}
-
-function convert(session: SqliteSession, options: ConvertOptions, spellDefault: SpellDefault): Counts {
-  const { query } = session;
-  const column = sqliteColumn(session, options);
-  const dependents = dependentsOf(session, column);
-  const definition = parseTable(dependents.tableSql, column.name.column);
-  const type = options.keepType ? column.type : column.dialect.handlerFor(options.to.storage).columnType;
-  refuseIfAny([...dependents.obstacles, ...definition.obstacles, ...ownObstacles(column, type.name)], column.location);
-
-  const conversion = conversionOf(storedForm(options.from, column), storedForm(options.to, { ...column, type }));
-  const preset = newDefault(session, column, conversion, spellDefault);
-  const counts = stage(session, column, conversion, options);
-  if (counts.changed > 0) refuseIfAny(dependents.foreignKeys, column.location);
-  if (options.dryRun) return counts;
-
-  const [table, name] = [qualified(column.name), quoteIdentifier(column.name.column)];
-  for (const sql of dependents.drop) query(sql);
-  if (counts.changed > 0 && hasUniqueConstraint(session, column)) {
-    // SQLite checks uniqueness row by row, so first move every value out of the way.
-    redefine(
-      session,
-      column.name,
-      definition.edited({ type: column.isStrict ? 'ANY' : 'blob', preset, check: undefined }),
-    );
-    query(`UPDATE OR ABORT ${table} SET ${name} = randomblob(24) WHERE ${name} IS NOT NULL`);
-  }
-  const check = newCheck(definition, column, conversion);
-  redefine(session, column.name, definition.edited({ type: options.keepType ? undefined : type.name, preset, check }));
-  const sameRow = column.locators.map((locator, index) => `t.${locator} = v.k${index}`).join(' AND ');
-  // OR ABORT, since a constraint's own ON CONFLICT REPLACE would delete a row.
-  query(`UPDATE OR ABORT ${table} AS t SET ${name} = v.written FROM ${STAGE} AS v WHERE ${sameRow}`);
-  for (const sql of [...dependents.create, `DROP TABLE ${STAGE}`]) query(sql);
+/** Nothing is awaited before the commit, so no statement of the application lands inside the transaction. */
+export async function convertSqlite(
+  session: SqliteSession,
+  options: ConvertOptions,
+  spell: SpellDefault = String,
+): Promise<Counts> {
+  const reports: Promise<unknown>[] = [];
+  const report: Report = (done, total) => {
+    const reported = Promise.resolve(options.onProgress?.({ done, total }));
+    reported.catch(() => undefined); // it is awaited below, unless the conversion fails first
+    reports.push(reported);
+    options.signal?.throwIfAborted();
+  };
+  const work = (): Counts => convert(session, options, spell, report);
+  const { name } = targetOf(session, options);
+  const counts = options.dryRun
+    ? work()
+    : erasing(session, name.schema, isSecret(options), () => atomically(session, work));
+  if (!options.dryRun && isSecret(options)) forgetOldValues(session, name);
+  await Promise.all(reports);
   return counts;
 }
 
-function ownObstacles({ isGenerated, primaryKey, hasRowId, name, type }: SqliteColumn, newType: string): string[] {
-  const isRowId = primaryKey.length === 1 && [type.name, newType].includes('integer');
-  if (primaryKey.includes(name.column) && (isRowId || !hasRowId))
+function convert(session: SqliteSession, options: ConvertOptions, spellDefault: SpellDefault, report: Report): Counts {
+  const { query } = session;
+  const target = targetOf(session, options);
+  const { layout, column } = target;
+  const dependents = dependentsOf(session, target);
+  const definition = parseTable(dependents.tableSql, column.name);
+  const type = options.keepType ? column.type : column.dialect.handlerFor(options.to.storage).columnType;
+  refuseIfAny([...dependents.obstacles, ...definition.obstacles, ...ownObstacles(target, type.name)], column.location);
+
+  const conversion = conversionOf(storedForm(options.from, column), storedForm(options.to, { ...column, type }));
+  const preset = newDefault(session, target, conversion, spellDefault);
+  const counts = stage(session, target, conversion, options, report);
+  if (counts.changed > 0) refuseIfAny(dependents.foreignKeys, column.location);
+  if (options.dryRun) return counts;
+
+  const [table, name] = [qualified(target.name), quoteIdentifier(column.name)];
+  const hasStatistics = hasBeenAnalyzed(session, target);
+  for (const sql of dependents.drop) query(sql);
+  if (counts.changed > 0 && hasUniqueConstraint(session, target)) {
+    // SQLite checks uniqueness row by row, so first move every value out of the way.
+    redefine(
+      session,
+      target.name,
+      definition.edited({ type: layout.isStrict ? 'ANY' : 'blob', preset, check: undefined }),
+    );
+    query(`UPDATE OR ABORT ${table} SET ${name} = randomblob(24) WHERE ${name} IS NOT NULL`);
+  }
+  const check = newCheck(definition, target, conversion);
+  redefine(session, target.name, definition.edited({ type: options.keepType ? undefined : type.name, preset, check }));
+  const sameRow = layout.locators.map((part, index) => `t.${part.column} = v.k${index}${part.collation}`).join(' AND ');
+  // OR ABORT, since a constraint's own ON CONFLICT REPLACE would delete a row.
+  const written = session.prepare(
+    `UPDATE OR ABORT ${table} AS t SET ${name} = v.written FROM ${STAGE} AS v WHERE ${sameRow}`,
+  )();
+  const [present] = query(`SELECT count(${name}) AS count FROM ${table}`);
+  const [staged] = query(`SELECT count(*) AS count FROM ${STAGE}`);
+  if (written !== Number(staged?.count) || written !== Number(present?.count)) {
+    const problem = `Found ${String(present?.count)} values, but read ${String(staged?.count)} and wrote ${written}. Nothing was changed.`;
+    throw new ConversionError('UNSUPPORTED', problem, column.location);
+  }
+  for (const sql of [...dependents.create, `DROP TABLE ${STAGE}`]) query(sql);
+  if (hasStatistics) query(`ANALYZE ${table}`);
+  checkIntegrity(session, target.name);
+  return counts;
+}
+
+function ownObstacles({ layout: { primaryKey, hasRowId }, column }: Target, newType: string): string[] {
+  const isRowId = primaryKey.length === 1 && [column.type.name, newType].includes('integer');
+  if (primaryKey.includes(column.name) && (isRowId || !hasRowId))
     return ['the primary key, by which SQLite lays out this table'];
-  return isGenerated ? ["the column's GENERATED clause"] : [];
+  return column.isGenerated ? ["the column's GENERATED clause"] : [];
 }
 
 function newDefault(
-  { query }: SqliteSession,
-  column: SqliteColumn,
+  session: SqliteSession,
+  { layout, column }: Target,
   conversion: Conversion,
   spellDefault: SpellDefault,
 ): string | undefined {
-  const { preset, location, type } = column;
-  if (preset === null) return undefined;
-  // Here SQLite takes a name in double quotes for text.
-  if (/^"(?:[^"]|"")*"$/.test(preset))
-    return spellDefault(conversion.convertDefault(preset.slice(1, -1).replaceAll('""', '"')));
-  if (tokensOf(preset, sqlite).some(({ name }) => name !== undefined && !['true', 'false', 'null'].includes(name))) {
-    refuseIfAny(conversion.keepsMeaning ? [] : [`the default ${preset}`], location);
-    return undefined;
-  }
-  const raw = query(`SELECT (${preset}) AS raw`)[0]?.raw;
-  if (raw === null) return undefined;
-  // A text column stores the default 0 as '0'.
-  return spellDefault(
-    conversion.convertDefault(typeof raw === 'bigint' && /char|clob|text/.test(type.name) ? String(raw) : raw),
-  );
+  if (column.preset === null) return undefined;
+  const raw = run(session, layout.defaultOf(column));
+  if (raw === undefined && !conversion.keepsMeaning) refuseIfAny([`the default ${column.preset}`], column.location);
+  return raw == null ? undefined : spellDefault(conversion.convertDefault(raw));
 }
 
-function newCheck({ ownCheck }: TableSql, { name }: SqliteColumn, { to }: Conversion): string | undefined {
+function newCheck({ ownCheck }: TableSql, { name }: Target, { to }: Conversion): string | undefined {
   const check = ownCheck && renewedCheck(to.codec, name, ownCheck.name);
   return check && `CONSTRAINT ${quoteIdentifier(check.name)} CHECK (${checkExpression(check, ownCheck.subject)})`;
 }
@@ -95,34 +115,49 @@ function newCheck({ ownCheck }: TableSql, { name }: SqliteColumn, { to }: Conver
 /** Old values are read under the old definition, and wait in a temporary table for the new one. */
 function stage(
   session: SqliteSession,
-  column: SqliteColumn,
+  { layout, column }: Target,
   { convert, to }: Conversion,
   options: ConvertOptions,
+  report: Report,
 ): Counts {
-  const report = startProgress(options, options.onProgress ? column.count() : 0);
+  const total = options.onProgress ? run(session, layout.count()) : 0;
+  report(0, total);
   const counts = { rows: 0, changed: 0 };
-  const keys = column.locators.map((_, index) => `k${index}`);
-  if (!options.dryRun) session.query(`CREATE TABLE ${STAGE} (${keys.join()}, written)`);
+  const { locators } = layout;
+  if (!options.dryRun)
+    session.query(`CREATE TABLE ${STAGE} (${locators.map((_, index) => `k${index}`).join()}, written)`);
   const insert = options.dryRun
     ? undefined
-    : session.prepare(`INSERT INTO ${STAGE} VALUES (${'?, '.repeat(keys.length)}?)`);
-  for (const rows of column.scan(batchSizeOf(options))) {
+    : session.prepare(`INSERT INTO ${STAGE} VALUES (${locators.map(({ operand }) => operand).join()}, ?)`);
+  const page = (after?: Row): Row[] => run(session, layout.page([column.name], after, batchSizeOf(options)));
+  for (let rows = page(); rows.length > 0; rows = page(rows.at(-1))) {
     for (const row of rows) {
-      if (row.raw === null) continue;
+      const [raw] = row.values;
+      if (raw === null) continue;
       try {
-        const written = convert(row.raw);
-        if (!to.isSame(row.raw, written)) counts.changed++;
-        insert?.(...keys.map((key) => row[key]), bindable(written));
+        const written = convert(raw);
+        if (!to.isSame(raw, written)) counts.changed++;
+        insert?.(...row.locator, bindable(written));
       } catch (error) {
-        throw foundIn(error, formatKey(column.keyOf(row)));
+        const key = withoutSecrets(run(session, layout.keyOf(row)), isSecret(options) ? [column.name] : []);
+        throw foundIn(error, formatKey(key));
       }
     }
-    report((counts.rows += rows.length));
+    report((counts.rows += rows.length), total);
   }
   return counts;
 }
 
-function hasUniqueConstraint({ query }: SqliteSession, { name }: SqliteColumn): boolean {
+/** Dropping an index drops its statistics too. */
+function hasBeenAnalyzed({ query }: SqliteSession, { name }: Target): boolean {
+  const schema = quoteIdentifier(name.schema);
+  return (
+    query(`SELECT 1 FROM ${schema}.sqlite_master WHERE name = 'sqlite_stat1'`).length > 0 &&
+    query(`SELECT 1 FROM ${schema}.sqlite_stat1 WHERE tbl = ?`, [name.table]).length > 0
+  );
+}
+
+function hasUniqueConstraint({ query }: SqliteSession, { name }: Target): boolean {
   const sql = 'SELECT 1 FROM pragma_index_list(?, ?) i, pragma_index_info(i.name, ?) c WHERE i."unique" AND c.name = ?';
   return query(sql, [name.table, name.schema, name.schema, name.column]).length > 0;
 }

@@ -3,7 +3,7 @@ import { tokensOf, unquoted, type Token } from '../../dialects/sql-tokens.js';
 import { sqlite } from '../../dialects/sqlite/index.js';
 import type { SqliteSession } from '../../drivers/driver.js';
 import { mentions, triggerCondition, usesValues } from '../sql-mentions.js';
-import type { SqliteColumn } from './column.js';
+import type { Target } from './table.js';
 
 export interface Dependents {
   readonly tableSql: string;
@@ -15,7 +15,7 @@ export interface Dependents {
   readonly create: string[];
 }
 
-export function dependentsOf({ query }: SqliteSession, { name, referencedBy }: SqliteColumn): Dependents {
+export function dependentsOf({ query }: SqliteSession, { name, referencedBy }: Target): Dependents {
   const objects = [...new Set([name.schema, 'temp'])].flatMap((schema) =>
     query(
       `SELECT ? AS schema, type, name, tbl_name, sql FROM ${quoteIdentifier(schema)}.sqlite_master WHERE sql IS NOT NULL ORDER BY rowid`,

@@ -1,0 +1,32 @@
+import { quoteIdentifier } from '../../dialects/quoting.js';
+import type { SqliteSession } from '../../drivers/driver.js';
+import { qualified } from '../options.js';
+import type { Target } from './table.js';
+
+/** While a secret column is written, SQLite zeroes the space that it frees, where it would leave the old values. */
+export function erasing<Result>(
+  { query }: SqliteSession,
+  schema: string,
+  isSecret: boolean,
+  work: () => Result,
+): Result {
+  if (!isSecret) return work();
+  const pragma = `PRAGMA ${quoteIdentifier(schema)}.secure_delete`;
+  const before = ['OFF', 'ON', 'FAST'][Number(query(pragma)[0]?.secure_delete)];
+  query(`${pragma} = ON`);
+  try {
+    return work();
+  } finally {
+    query(`${pragma} = ${before ?? 'OFF'}`);
+  }
+}
+
+/** Old values also stay among the planner's samples, in the write-ahead log, and in the file until a checkpoint. */
+export function forgetOldValues(session: SqliteSession, name: Target['name']): void {
+  const { query, isInTransaction } = session;
+  const schema = quoteIdentifier(name.schema);
+  if (query(`SELECT 1 FROM ${schema}.sqlite_master WHERE name = 'sqlite_stat4'`).length > 0) {
+    erasing(session, name.schema, true, () => query(`ANALYZE ${qualified(name)}`));
+  }
+  if (!isInTransaction()) query(`PRAGMA ${schema}.wal_checkpoint(TRUNCATE)`);
+}
