@@ -1,10 +1,13 @@
 import type { EntityManager } from 'typeorm';
 import { extend, extender, type Hooks } from '../../core/subclass.js';
 import { protectedCriteria } from '../filters/criteria.js';
+import { entitiesIn, withoutCriteria } from '../results/not-found.js';
 import { checkedSum, exactChange, extremeModel, type Target, type Where } from '../saving/arithmetic.js';
 import type { State } from '../state.js';
 
 interface Manager {
+  findOneOrFail(target: Target, options: { where?: unknown }): Promise<unknown>;
+  findOneByOrFail(target: Target, where: unknown): Promise<unknown>;
   update(target: Target, criteria: unknown, ...rest: unknown[]): Promise<unknown>;
   delete(target: Target, criteria: unknown, ...rest: unknown[]): Promise<unknown>;
   softDelete(target: Target, criteria: unknown, ...rest: unknown[]): Promise<unknown>;
@@ -30,6 +33,18 @@ function managerHooks(state: State): Hooks<Manager> {
   const { dataSource } = state;
   return (Base) =>
     class extends Base {
+      override findOneOrFail(target: Target, options: { where?: unknown }): Promise<unknown> {
+        return super.findOneOrFail(target, options).catch((error: unknown) => {
+          throw withoutCriteria(error, () => entitiesIn(dataSource.getMetadata(target), options.where));
+        });
+      }
+
+      override findOneByOrFail(target: Target, where: unknown): Promise<unknown> {
+        return super.findOneByOrFail(target, where).catch((error: unknown) => {
+          throw withoutCriteria(error, () => entitiesIn(dataSource.getMetadata(target), where));
+        });
+      }
+
       override update(target: Target, criteria: unknown, ...rest: unknown[]): Promise<unknown> {
         return super.update(target, protectedCriteria(dataSource, target, criteria), ...rest);
       }

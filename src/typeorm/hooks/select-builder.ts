@@ -6,7 +6,7 @@ import { findFilters } from '../filters/object-conditions.js';
 import { checkOrderings } from '../filters/ordering.js';
 import { inRequestedOrder } from '../keys/id-lists.js';
 import { checkRelationCounts, givesTokens, matchingStoredKeys, printBytesAsHex } from '../keys/relation-loading.js';
-import { canReachConverter, type Query } from '../query.js';
+import { canReachConverter, entityOf, type Query } from '../query.js';
 import { restoreCachedBytes } from '../results/cached-bytes.js';
 import {
   checkReadExactly,
@@ -15,6 +15,7 @@ import {
   selectedColumns,
   type Selected,
 } from '../results/exact-results.js';
+import { withoutCriteria } from '../results/not-found.js';
 import { checkAggregate } from '../saving/arithmetic.js';
 import { isReload, prepareComparison } from '../saving/comparer.js';
 import { checkWholeValuesSelected, withAllParts } from '../saving/spread-values.js';
@@ -40,6 +41,7 @@ export interface SelectBuilder extends Builder {
   createSelectExpression(): string;
   buildEscapedEntityColumnSelects(alias: string, metadata: EntityMetadata): Query['selects'];
   createOrderByExpression(): string;
+  getOneOrFail(): Promise<Entity>;
   loadRawResults(runner: QueryRunner): Promise<Entity[]>;
   executeEntitiesAndRawResults(runner: QueryRunner): Promise<Loaded>;
 }
@@ -81,6 +83,12 @@ export function selectHooks(state: State): Hooks<SelectBuilder> {
       override createOrderByExpression(): string {
         if (canReachConverter(this.expressionMap)) checkOrderings(this.expressionMap);
         return super.createOrderByExpression();
+      }
+
+      override getOneOrFail(): Promise<Entity> {
+        return super.getOneOrFail().catch((error: unknown) => {
+          throw withoutCriteria(error, () => this.expressionMap.aliases.map(entityOf));
+        });
       }
 
       override loadRawResults(runner: QueryRunner): Promise<Entity[]> {
