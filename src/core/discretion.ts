@@ -20,12 +20,31 @@ export function discreet<Args extends unknown[], Result>(
     try {
       return operation(...args);
     } catch (error) {
-      const isOurs = error instanceof ConversionError;
-      const { discreetly = WITHHELD, segments = [] } = isOurs ? partsOf(error) : {};
-      const details = { discreetly, segments: declaredPart(segments, shape) };
-      throw new ConversionError(isOurs ? error.code : 'CALLBACK_FAILED', discreetly, details);
+      throw withheld(error, shape);
     }
   };
+}
+
+/** For a document that holds a secret. A failure of the whole could show it, while one with a path is its field's own. */
+export function discreetAtTop<Args extends unknown[], Result>(
+  isSecret: unknown,
+  operation: (...args: Args) => Result,
+): (...args: Args) => Result {
+  if (!isSecret) return operation;
+  return (...args) => {
+    try {
+      return operation(...args);
+    } catch (error) {
+      throw error instanceof ConversionError && error.path === undefined ? withheld(error) : error;
+    }
+  };
+}
+
+function withheld(error: unknown, shape?: AnyConverter): ConversionError {
+  const isOurs = error instanceof ConversionError;
+  const { discreetly = WITHHELD, segments = [] } = isOurs ? partsOf(error) : {};
+  const details = { discreetly, segments: declaredPart(segments, shape) };
+  return new ConversionError(isOurs ? error.code : 'CALLBACK_FAILED', discreetly, details);
 }
 
 function declaredPart([first, ...rest]: readonly PathSegment[], shape: AnyConverter | undefined): PathSegment[] {

@@ -1,6 +1,7 @@
 import { tagOf } from '../built-in-objects.js';
 import { leastQueryable, type AnyConverter, type Converter, type JsonValue, type Queryable } from '../converter.js';
 import { define, type Definition } from '../define.js';
+import { discreetAtTop } from '../discretion.js';
 import { parseJsonText } from '../formats/json-text.js';
 import { wrongType } from '../refusals.js';
 import { traitsOf, unwrapping, type ModelTraits, type Reader, type SecrecyTraits, type Source } from '../traits.js';
@@ -24,10 +25,13 @@ export function container<Model, Stored>(definition: ContainerDefinition<Model, 
   const depth = 1 + Math.max(0, ...children.map((child) => traitsOf(child).shape.depth ?? 0));
   if (depth > MAX_DEPTH) throw tooDeep();
   const storage = { kind: 'json' } as const;
+  const secrecy = secretsIn(children, () => writer(identityWriter) as (model: Model) => JsonValue);
   return define({
     ...methods,
-    secrecy: secretsIn(children, () => writer(identityWriter) as (model: Model) => JsonValue),
-    encode: writer(jsonWriter),
+    secrecy,
+    encode: discreetAtTop(secrecy, writer(jsonWriter)),
+    equals: discreetAtTop(secrecy, methods.equals),
+    snapshot: discreetAtTop(secrecy, methods.snapshot),
     storage,
     queryable: wholeValueQueryable(children),
     shape: { ...shape, depth },
@@ -35,9 +39,9 @@ export function container<Model, Stored>(definition: ContainerDefinition<Model, 
     search: { guesses: (raw) => typeof raw === 'string' && !/^\s*[[{"]/.test(raw) },
     reader(source) {
       const read = reader(inside(source));
-      if (source.origin !== 'column') return unwrapping(storage, read)(source);
       // A container is never a string, so this is JSON text: from a text column, or encoded twice by another program.
-      return unwrapping(storage, (value) => read(typeof value === 'string' ? parseJsonText(value) : value))(source);
+      const readColumn: Reader<Model> = (value) => read(typeof value === 'string' ? parseJsonText(value) : value);
+      return discreetAtTop(secrecy, unwrapping(storage, source.origin === 'column' ? readColumn : read)(source));
     },
   });
 }

@@ -1,5 +1,6 @@
 import type { Converter } from '../converter.js';
 import { define } from '../define.js';
+import { discreetAtTop } from '../discretion.js';
 import { checkText } from '../formats/unicode.js';
 import { preview } from '../preview.js';
 import { invalidDefinition, refusal } from '../refusals.js';
@@ -43,17 +44,21 @@ export function delimited<Item>(
   };
   const storage = { kind: 'text' } as const;
 
+  const secrecy = secretsIn<Item[]>([inner], () => (items) => items.map((item) => identityWriter(inner)(item) ?? null));
+  const { equals, snapshot } = listComparer(inner);
+
   return define<Item[], string>({
     storage,
     queryable: wholeValueQueryable([inner]),
     shape: { layout: { name: 'delimited', settings: { separator: mark } }, items: inner },
-    secrecy: secretsIn<Item[]>([inner], () => (items) => items.map((item) => identityWriter(inner)(item) ?? null)),
-    encode: (items) => mapItems(checkArray(items), spell).join(separator),
+    secrecy,
+    encode: discreetAtTop(secrecy, (items) => mapItems(checkArray(items), spell).join(separator)),
     reader(source) {
       const read = reader(asDocument(source));
       return unwrapping(storage, (stored) => mapItems(partsOf(checkText(stored), mark), read))(source);
     },
-    ...listComparer(inner),
+    equals: discreetAtTop(secrecy, equals),
+    snapshot: discreetAtTop(secrecy, snapshot),
   });
 }
 
