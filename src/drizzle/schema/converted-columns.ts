@@ -2,7 +2,7 @@ import type { Column, SQL } from 'drizzle-orm';
 import type { AnyConverter, Converter } from '../../core/converter.js';
 import { refusal } from '../../core/refusals.js';
 import type { ColumnCodec } from '../../dialects/column-codec.js';
-import { spreadEquals, spreadIsNull, spreadOf } from '../../dialects/spread.js';
+import { SPREAD_PART, spreadEquals, spreadIsNull, spreadOf } from '../../dialects/spread.js';
 import { columnCodecOf, render } from '../chunks.js';
 
 type FieldsOf<Model> = keyof {
@@ -54,9 +54,14 @@ export function spreadColumns(
   return {
     // Fresh builders each time, since a builder keeps its name and settings.
     get columns() {
-      return Object.fromEntries(
-        spread.fields.map(({ key, column, converter: field }) => [keyOf(key), converted(column, field)]),
-      );
+      const owner = {};
+      const builders = spread.fields.map(({ key, column, converter: field }) => {
+        const builder = converted(column, field) as { config: object };
+        // A builder hands its config on to its column, where the audit finds this.
+        Object.assign(builder.config, { [SPREAD_PART]: { spread, key, owner } });
+        return [keyOf(key), builder] as const;
+      });
+      return Object.fromEntries(builders);
     },
     values: (model) => Object.fromEntries(Object.entries(spread.split(model)).map(([key, part]) => [keyOf(key), part])),
     read: (row: Record<string, unknown>) =>

@@ -4,6 +4,7 @@ import { invalidDefinition } from '../../core/refusals.js';
 import { CODEC, type ColumnCodec } from '../../dialects/column-codec.js';
 import { checkExpression, memberCheck } from '../../dialects/member-check.js';
 import { quoteIdentifier } from '../../dialects/quoting.js';
+import { SPREAD_PART } from '../../dialects/spread.js';
 import { CONVERSION, locationOf, markReach, type Column, type Conversion } from '../conversion.js';
 import { indexClasses } from '../filters/parameters.js';
 import { Tables } from '../sql-text/tables.js';
@@ -62,7 +63,12 @@ function adopt(column: Column, declaration: Declaration, codec: ColumnCodec, isR
     spread: markOf(column.transformer)?.spread,
     modelDefault,
   };
-  Object.assign(column, { [CONVERSION]: conversion, [CODEC]: codec });
+  const part = conversion.spread && {
+    spread: conversion.spread,
+    key: column.propertyName,
+    owner: column.embeddedMetadata,
+  };
+  Object.assign(column, { [CONVERSION]: conversion, [CODEC]: codec, [SPREAD_PART]: part });
 }
 
 function wantsCheck(column: Column, { check, type }: Declaration, codec: ColumnCodec): boolean {
