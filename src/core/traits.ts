@@ -32,7 +32,9 @@ export type ReadEvent =
       readonly model: unknown;
     }
   /** A ciphertext is as it would be written today, apart from its random nonce. */
-  | { readonly kind: 'current ciphertext'; readonly stored: string };
+  | { readonly kind: 'current ciphertext'; readonly stored: string }
+  /** Any other secret: under an old key, in another mode or format, or not encrypted yet. */
+  | { readonly kind: 'outdated ciphertext' };
 
 /** How values are spelled, where the storage kind alone does not say. */
 export interface Layout {

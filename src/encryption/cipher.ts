@@ -3,7 +3,7 @@ import {
   createDecipheriv,
   createHmac,
   createSecretKey,
-  randomFillSync,
+  randomBytes,
   type KeyObject,
 } from 'node:crypto';
 import { valueFree } from '../core/refusals.js';
@@ -17,7 +17,6 @@ const NONCE_LENGTH = 12;
 const TAG_LENGTH = 16;
 const NONCE_START = 2 * CHECK_LENGTH;
 const BODY_START = NONCE_START + NONCE_LENGTH;
-const POOLED_NONCES = 256;
 
 const ENVELOPE = new RegExp(`^${MARK}(\\d+)~(${KEY_ID.source})~`);
 const ENVELOPE_END = new RegExp(`~${KEY_ID.source}~[\\w-]{46,}$`);
@@ -34,16 +33,14 @@ interface Subkeys {
 export interface Cipher {
   seal(plaintext: string, keyId: string): string;
   open(stored: string): string;
+  /** Whether a value that opens to `plaintext` is under this key, with a nonce of this cipher's mode. */
+  isAsSealed(stored: string, plaintext: string, keyId: string): boolean;
 }
 
 /** Whether a value is in our format, also with either end damaged. Such a value is never taken for anything else. */
 export function looksSealed(stored: unknown): stored is string {
   if (typeof stored !== 'string' || stored === '') return false;
   return stored.startsWith(MARK) || MARK.startsWith(stored) || ENVELOPE_END.test(stored);
-}
-
-export function keyIdOf(stored: string): string | undefined {
-  return ENVELOPE.exec(stored)?.[2];
 }
 
 /** AES-256-GCM under subkeys of one context. */
@@ -57,12 +54,18 @@ export function cipherFor(ring: KeyDeriver, context: string, isDeterministic: bo
   return {
     seal(plaintext, keyId) {
       const keys = subkeysOf(keyId);
-      const nonce = isDeterministic
-        ? createHmac('sha256', keys.nonce).update(plaintext).digest().subarray(0, NONCE_LENGTH)
-        : randomNonce();
+      // Never drawn ahead: two processes that start from one V8 snapshot would share what is in store.
+      const nonce = isDeterministic ? deterministicNonce(keys, plaintext) : randomBytes(NONCE_LENGTH);
       const cipher = createCipheriv('aes-256-gcm', keys.encryption, nonce).setAAD(keys.authenticated);
       const parts = [keys.checks, nonce, cipher.update(plaintext, 'utf8'), cipher.final(), cipher.getAuthTag()];
       return keys.header + Buffer.concat(parts).toString('base64url');
+    },
+
+    isAsSealed(stored, plaintext, keyId) {
+      const keys = subkeysOf(keyId);
+      if (!stored.startsWith(keys.header)) return false;
+      const nonce = Buffer.from(stored.slice(keys.header.length), 'base64url').subarray(NONCE_START, BODY_START);
+      return nonce.equals(deterministicNonce(keys, plaintext)) === isDeterministic;
     },
 
     open(stored) {
@@ -131,14 +134,8 @@ function deriveSubkeys(ring: KeyDeriver, id: string, context: string): Subkeys {
   };
 }
 
-let pool = Buffer.alloc(0);
-
-/** Each call to the random source costs more than encrypting a short value, so nonces are drawn in batches. */
-function randomNonce(): Buffer {
-  if (pool.length === 0) pool = randomFillSync(Buffer.alloc(POOLED_NONCES * NONCE_LENGTH));
-  const nonce = pool.subarray(0, NONCE_LENGTH);
-  pool = pool.subarray(NONCE_LENGTH);
-  return nonce;
+function deterministicNonce(keys: Subkeys, plaintext: string): Buffer {
+  return createHmac('sha256', keys.nonce).update(plaintext).digest().subarray(0, NONCE_LENGTH);
 }
 
 function damaged(): Error {

@@ -7,9 +7,9 @@ import { canonicalJson } from '../core/documents/json-value.js';
 import { fromHex } from '../core/formats/hex.js';
 import { parseJsonText } from '../core/formats/json-text.js';
 import { checkText } from '../core/formats/unicode.js';
-import { invalidDefinition, valueFree } from '../core/refusals.js';
+import { invalidDefinition, unlessRefused, valueFree } from '../core/refusals.js';
 import type { Reader, Source } from '../core/traits.js';
-import { cipherFor, keyIdOf, looksSealed } from './cipher.js';
+import { cipherFor, looksSealed } from './cipher.js';
 import { deriverOf, type Keyring } from './keyring.js';
 import type { LegacyCipher } from './typeorm-encrypted.js';
 
@@ -26,6 +26,8 @@ interface EncryptedOptions {
 }
 
 const OPTIONS = ['keyring', 'context', 'deterministic', 'acceptPlaintext', 'legacy'];
+
+const OUTDATED = { kind: 'outdated ciphertext' } as const;
 
 // HKDF takes at most 1,024 bytes of information.
 const MAX_CONTEXT_LENGTH = 255;
@@ -57,25 +59,31 @@ export function encrypted<Model>(inner: Converter<Model>, options: EncryptedOpti
   };
 
   const isCurrent = (stored: string, plaintext: string, model: Model): boolean =>
-    deterministic
-      ? stored === encode(model)
-      : keyIdOf(stored) === ring.activeId() && (!!traits.secrecy || plaintext === canonicalJson(write(model) ?? null));
+    cipher.isAsSealed(stored, plaintext, ring.activeId()) &&
+    // An inner ciphertext is not written alike twice, and speaks for itself.
+    (!!traits.secrecy || unlessRefused(() => plaintext === canonicalJson(write(model) ?? null), false));
 
   const reader = (source: Source): Reader<Model> => {
     const readDecrypted = traits.reader(asDocument(source));
     const readFromText = traits.reader({ ...source, origin: 'column', unwrapper: textUnwrapper });
     const readPlain = source.origin === 'column' ? readFromText : traits.reader(source);
+    const readStrictly = traits.reader({ origin: source.origin, isStrict: true, unwrapper: textUnwrapper });
     return secretly((raw: unknown) => {
       if (looksSealed(raw)) {
         const plaintext = cipher.open(raw);
         const model = readDecrypted(JSON.parse(plaintext));
-        if (source.notice && isCurrent(raw, plaintext, model))
-          source.notice({ kind: 'current ciphertext', stored: raw });
+        source.notice?.(isCurrent(raw, plaintext, model) ? { kind: 'current ciphertext', stored: raw } : OUTDATED);
         return model;
       }
       if (raw == null) return readPlain(raw);
-      const decrypted = typeof raw === 'string' ? legacy?.decrypt(raw) : undefined;
-      if (decrypted !== undefined) return readFromText(decrypted);
+      source.notice?.(OUTDATED);
+      if (legacy && typeof raw === 'string') {
+        const decrypted = legacy.decrypt(
+          raw,
+          () => acceptPlaintext && unlessRefused(() => (readStrictly(raw), true), false),
+        );
+        if (decrypted !== undefined) return readFromText(decrypted);
+      }
       if (acceptPlaintext) return readPlain(raw);
       throw valueFree(
         'NOT_ENCRYPTED',
@@ -97,7 +105,7 @@ export function encrypted<Model>(inner: Converter<Model>, options: EncryptedOpti
   const layout = {
     name: 'encrypted',
     settings: { context, deterministic },
-    encryption: { inner, keyIds: () => ring.ids(), alsoReads },
+    encryption: { inner, keyIds: () => ring.ids(), alsoReads, readsUntagged: legacy && !legacy.hasTag },
   };
 
   return inherit(traits as Definition<Model, string>, {
@@ -129,6 +137,11 @@ function checked(options: EncryptedOptions): EncryptedOptions {
   const { context = '', legacy } = options;
   if (typeof context !== 'string' || checkText(context).length > MAX_CONTEXT_LENGTH) {
     throw invalidDefinition(`Found a bad context, expected text of at most ${MAX_CONTEXT_LENGTH} characters.`);
+  }
+  for (const name of ['deterministic', 'acceptPlaintext'] as const) {
+    // From the environment, the text 'false' would switch it on.
+    if (typeof options[name] === 'string' && /^(?:false|0|no|off)$/i.test(options[name]))
+      throw invalidDefinition(`Found text as the option ${name}, expected true or false.`);
   }
   if (legacy !== undefined && typeof legacy.decrypt !== 'function') {
     throw invalidDefinition('Found a bad legacy option, expected the result of typeormEncrypted().');

@@ -3,8 +3,13 @@ import { checkWholeOption, invalidDefinition, valueFree } from '../core/refusals
 
 /** Reads values that another library encrypted. */
 export interface LegacyCipher {
-  /** The plaintext, or `undefined` if the text does not have that library's shape. */
-  readonly decrypt: (stored: string) => string | undefined;
+  /**
+   * The plaintext, or `undefined` if the text does not have that library's shape. `mayBePlain` tells whether the text
+   * would also read as a value that was never encrypted.
+   */
+  readonly decrypt: (stored: string, mayBePlain?: () => boolean) => string | undefined;
+  /** A wrong key is always noticed. */
+  readonly hasTag?: boolean;
 }
 
 interface TypeormEncryptedOptions {
@@ -16,6 +21,11 @@ interface TypeormEncryptedOptions {
 }
 
 const BLOCK_LENGTH = 16;
+// Such a text is valid base64, but fewer than one in 10^11 ciphertexts look like it.
+const HEXADECIMAL = /^[\da-f]{24,}$/i;
+// Of all sequences of one to four bytes, the share that is one printable character in UTF-8.
+const PRINTABLE_SHARE = [0.39, 0.029, 0.0034, 0.000025];
+const NO_ACCIDENT = 1e-7;
 
 /**
  * For the `legacy` option of `encrypted`: reads what the typeorm-encrypted package stored with AES in CBC, CTR or GCM.
@@ -40,9 +50,7 @@ export function typeormEncrypted(options: TypeormEncryptedOptions): LegacyCipher
   };
   let secret = typeof key === 'function' ? undefined : load();
 
-  const decrypt = (stored: string): string | undefined => {
-    const bytes = Buffer.from(stored, 'base64');
-    if (bytes.length < bodyStart || bytes.toString('base64') !== stored) return undefined;
+  const open = (bytes: Buffer): string => {
     secret ??= load();
     try {
       const decipher = createDecipheriv(
@@ -62,5 +70,24 @@ export function typeormEncrypted(options: TypeormEncryptedOptions): LegacyCipher
       );
     }
   };
-  return Object.freeze({ decrypt });
+
+  const decrypt: LegacyCipher['decrypt'] = (stored, mayBePlain) => {
+    const bytes = Buffer.from(stored, 'base64');
+    if (bytes.length < bodyStart || bytes.toString('base64') !== stored) return undefined;
+    if (HEXADECIMAL.test(stored) && mayBePlain?.()) return undefined;
+    const plaintext = open(bytes);
+    // CTR decrypts anything, and has neither a tag nor padding to show that this was ciphertext.
+    if (mode !== 'ctr' || chanceOf(plaintext) < NO_ACCIDENT || !mayBePlain?.()) return plaintext;
+    throw valueFree(
+      'DAMAGED_CIPHERTEXT',
+      'Found a value that reads both as plaintext and as a CTR value. Encrypt the plain rows first and remove acceptPlaintext, or give the inner converter a maxLength.',
+    );
+  };
+  return Object.freeze({ decrypt, hasTag: mode === 'gcm' });
+}
+
+/** How likely random bytes are to spell printable characters of these lengths. */
+function chanceOf(text: string): number {
+  if (/(?![\t\n\r])[\p{Cc}\p{Cn}\p{Co}]/u.test(text)) return 1;
+  return [...text].reduce((chance, character) => chance * (PRINTABLE_SHARE[Buffer.byteLength(character) - 1] ?? 1), 1);
 }

@@ -36,6 +36,7 @@ function lossIn(event: ReadEvent, back: Reading, to: AnyConverter): string | und
       return `Found ${key}, which no converter declares and the new value would lack. Declare it in the old converter.`;
     }
     case 'current ciphertext':
+    case 'outdated ciphertext':
       return undefined;
   }
 }

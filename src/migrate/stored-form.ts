@@ -1,10 +1,11 @@
 import { isBytes } from '../core/built-in-objects.js';
 import type { AnyConverter } from '../core/converter.js';
+import { discreet } from '../core/discretion.js';
 import { sameItems, sameJson } from '../core/documents/json-value.js';
 import { parseJsonText } from '../core/formats/json-text.js';
 import { unlessRefused } from '../core/refusals.js';
 import { traitsOf, type ReadEvent } from '../core/traits.js';
-import { codecWith, columnCodec, type ColumnCodec } from '../dialects/column-codec.js';
+import { codecWith, columnCodec, locating, type ColumnCodec } from '../dialects/column-codec.js';
 import { arrayCodec, parseArray } from '../dialects/postgres/arrays.js';
 import { spellBytes } from '../dialects/postgres/bytes.js';
 import { parseJsonColumn } from '../dialects/postgres/json.js';
@@ -34,6 +35,8 @@ export function storedForm(converter: AnyConverter, { dialect, location, type, i
   const { handler } = columnCodec(converter, dialect, location, type);
   const item = codecWith(converter, dialect, location, handler, { isStrict: true, notice });
   const codec = isArray ? arrayCodec(item) : item;
+  // An array's own syntax is refused before any item's converter could keep its values back.
+  const read = isArray ? locating(location)(discreet(traitsOf(converter).secrecy, codec.read)) : codec.read;
   const isParsed = dialect.hasTextProtocol && !isArray && /^jsonb?$/.test(type.name);
   const holdsJson = converter.storage.kind === 'json';
 
@@ -50,7 +53,7 @@ export function storedForm(converter: AnyConverter, { dialect, location, type, i
     codec,
     read(raw) {
       events = NO_EVENTS;
-      const model = codec.read(isParsed ? parseJsonColumn(raw as string) : raw);
+      const model = read(isParsed ? parseJsonColumn(raw as string) : raw);
       return { model, events };
     },
     write(model) {
@@ -78,6 +81,7 @@ export function updatedValue(form: StoredForm, raw: unknown, reading: Reading): 
   // Finer digits are no fault of spelling. But with an old format or key, the row would not stay readable.
   if (saw('dropped digits') && !saw('older format') && !secrecy) return undefined;
   const written = form.write(reading.model);
+  if (saw('outdated ciphertext')) return written;
   if (!secrecy?.isRandom) return form.isSame(raw, written) ? undefined : written;
   return form.isSame(masked(raw, reading), masked(written, form.read(written))) ? undefined : written;
 }
