@@ -8,43 +8,49 @@ const REWRITE = 'Keep it until rewriteColumn() has run and auditColumn() finds n
 const AUDIT = 'Check with auditColumn() that every row still fits, and repair the others.';
 const RENUMBER =
   'Pin the old forms with the numbers or names option, or run convertColumn() from a converter that does.';
+const RESPELL = 'Run rewriteColumn(), or filters will miss the old rows.';
 const INTEGERS = ['int', 'safeInt', 'int64'];
 const NUMBERS = [...INTEGERS, 'float', 'decimal'];
 
+/** In a column the database compares values. Inside another value they are compared as spelled, or not at all. */
+type Place = 'column' | 'spelled' | 'not compared';
+
 /** Each reason why rows that were stored as `before` would be misread or missed now, with the migration for it. */
-export function breakingChanges(before: Format, now: Format): string[] {
+export function breakingChanges(before: Format, now: Format, place: Place = 'column'): string[] {
   if (sameJson(before, now)) return [];
   if (before.formats) {
     return before.formats.flatMap((format, index) => {
-      const changes = breakingChanges(format, now);
+      const changes = breakingChanges(format, now, place);
       return index === 0 || changes.length === 0
         ? changes
         : [`the older format ${format.type} is no longer read. ${REWRITE}`];
     });
   }
-  if (now.formats) return underLegacy(before, now.formats);
+  if (now.formats) return underLegacy(before, now.formats, place);
   if (now.inner && before.type !== 'encrypted' && now.alsoReads?.includes('plaintext'))
-    return breakingChanges(before, now.inner);
+    return breakingChanges(before, now.inner, place);
   if (!isSameKind(before, now)) return [`${describe(before)} became ${describe(now)}. ${CONVERT}`];
+  const inner = placeInside(now, place);
   return [
+    ...(place === 'spelled' && isRespelled(before, now)
+      ? [`${describe(before)} became ${describe(now)}, which is spelled differently in here. ${RESPELL}`]
+      : []),
     ...(before.optional && !now.optional ? [`it is now required. ${AUDIT}`] : []),
     ...narrowedLimits(before, now),
     ...changedSettings(before, now),
     ...changedMembers(before, now),
-    ...missing(now.combined, before.combined).map(
-      (name) => `the new flag ${name} respells a combination. Run rewriteColumn(), or filters will miss the old rows.`,
-    ),
-    ...changedParts('field', before.fields, now.fields),
-    ...changedParts('variant', before.variants, now.variants),
-    ...(before.inner && now.inner ? breakingChanges(before.inner, now.inner) : []),
+    ...missing(now.combined, before.combined).map((name) => `the new flag ${name} respells a combination. ${RESPELL}`),
+    ...changedParts('field', before.fields, now.fields, inner),
+    ...changedParts('variant', before.variants, now.variants, inner),
+    ...(before.inner && now.inner ? breakingChanges(before.inner, now.inner, inner) : []),
     ...missing(before.keyIds, now.keyIds).map((id) => `the key ${id} was dropped. ${REWRITE}`),
     ...missing(before.alsoReads, now.alsoReads).map((kind) => `${kind} values are no longer read. ${REWRITE}`),
   ];
 }
 
 /** The first format that reads a value decides, so an earlier one must not claim a member's stored form. */
-function underLegacy(before: Format, formats: readonly Format[]): string[] {
-  const changes = formats.map((format) => breakingChanges(before, format));
+function underLegacy(before: Format, formats: readonly Format[], place: Place): string[] {
+  const changes = formats.map((format) => breakingChanges(before, format, place));
   const reader = changes.findIndex(({ length }) => length === 0);
   if (reader < 0) return changes[0] ?? [];
   return formats.slice(0, reader).flatMap((earlier) => {
@@ -61,13 +67,23 @@ function underLegacy(before: Format, formats: readonly Format[]): string[] {
   });
 }
 
+function placeInside({ type, settings }: Format, place: Place): Place {
+  return place === 'not compared' || (type === 'encrypted' && !settings?.deterministic) ? 'not compared' : 'spelled';
+}
+
+/** JSON holds an int64 as a string, and a decimal with all the digits of its scale. */
+function isRespelled(before: Format, now: Format): boolean {
+  return (before.storage === 'int64') !== (now.storage === 'int64') || before.scale !== now.scale;
+}
+
 function isSameKind(before: Format, now: Format): boolean {
   const isSameOrWider = (old: string, current: string): boolean =>
     old === current || (INTEGERS.includes(old) && INTEGERS.indexOf(old) < INTEGERS.indexOf(current));
   return isSameOrWider(before.type, now.type) && isSameOrWider(before.storage, now.storage);
 }
 
-function describe({ type, storage }: Format): string {
+function describe({ type, storage, scale }: Format): string {
+  if (type === storage && scale !== undefined) return `${type} of scale ${scale}`;
   return type === storage ? type : `${type} (${storage})`;
 }
 
@@ -78,15 +94,15 @@ function narrowedLimits(before: Format, now: Format): string[] {
   if (newLength < maxLength) return [`maxLength was lowered to ${newLength}. ${AUDIT}`];
   if (newScale < scale) return [`the scale was lowered: ${sizes}. ${CONVERT}`];
   if (newPrecision - newScale < precision - scale) return [`fewer whole digits fit: ${sizes}. ${CONVERT}`];
-  const isRespelled = newPrecision > DOUBLE_DIGITS && (precision <= DOUBLE_DIGITS || newScale !== scale);
-  return isRespelled ? [`${sizes}, which SQLite spells differently. ${CONVERT}`] : [];
+  const isWidened = newPrecision > DOUBLE_DIGITS && (precision <= DOUBLE_DIGITS || newScale !== scale);
+  return isWidened ? [`${sizes}, which SQLite spells differently. ${CONVERT}`] : [];
 }
 
 function changedSettings({ settings = {} }: Format, now: Format): string[] {
   return Object.entries(settings).flatMap(([name, value]) => {
     const current = now.settings?.[name];
     if (current === value || (name === 'deterministic' && value)) return [];
-    const migration = name === 'deterministic' ? 'Run rewriteColumn(), or filters will miss the old rows.' : CONVERT;
+    const migration = name === 'deterministic' ? RESPELL : CONVERT;
     return [`the option ${name} changed from ${JSON.stringify(value)} to ${JSON.stringify(current)}. ${migration}`];
   });
 }
@@ -106,11 +122,16 @@ function changedMembers({ members = {}, storage }: Format, now: Format): string[
   });
 }
 
-function changedParts(kind: 'field' | 'variant', before: Format['fields'] = {}, now: Format['fields'] = {}): string[] {
+function changedParts(
+  kind: 'field' | 'variant',
+  before: Format['fields'] = {},
+  now: Format['fields'] = {},
+  place: Place,
+): string[] {
   const changes = Object.entries(before).flatMap(([key, format]) => {
     const current = getOwn(now, key) as Format | undefined;
     if (!current) return [`the ${kind} ${key} was renamed or removed. ${CONVERT}`];
-    return breakingChanges(format, current).map((change) => `in ${key}, ${change}`);
+    return breakingChanges(format, current, place).map((change) => `in ${key}, ${change}`);
   });
   const added = Object.entries(now).filter(
     ([key, { optional }]) => kind === 'field' && !optional && !getOwn(before, key),

@@ -32,6 +32,7 @@ const schemaOf = (converters: object) => ({
 const check = (v: unknown, options?: object) => () => assertFormatsUnchanged(schemaOf({ v }), file, options);
 const decimal = (precision: number, scale: number) => c.decimal({ precision, scale });
 const secret = (options: object = {}) => encrypted(c.text(), { keyring: oldRing, ...options });
+const sealed = (inner: any, deterministic: boolean) => encrypted(inner, { keyring: oldRing, deterministic });
 const [numbers, reordered] = [c.enumAsInt({ A: 0, B: 1 }), c.enumAsInt({ B: 0, A: 1 })];
 const list = (separator: string) => c.delimited(c.text(), { separator });
 const epoch = (unit: 's' | 'ms') => c.dateAsEpoch({ unit });
@@ -50,6 +51,11 @@ it.each([
   [decimal(12, 2), decimal(12, 4), 'fewer whole digits'],
   [decimal(12, 2), decimal(20, 2), 'SQLite spells differently'],
   [c.text(), c.text({ maxLength: 9 }), 'maxLength'],
+  [c.object({ a: c.int() }), c.object({ a: c.int64() }), 'in a, int became int64, which is spelled differently'],
+  [c.array(decimal(10, 2)), c.array(decimal(14, 4)), 'decimal of scale 2 became decimal of scale 4'],
+  [c.record(c.safeInt()), c.record(c.int64()), 'filters will miss'],
+  [sealed(c.int(), true), sealed(c.int64(), true), 'filters will miss'],
+  [sealed(c.object({ a: decimal(10, 2) }), true), sealed(c.object({ a: decimal(14, 4) }), true), 'filters will miss'],
   [c.int64(), c.int(), 'int64 became int'],
   [epoch('s'), epoch('ms'), 'the option unit'],
   [epoch('s'), c.withLegacy(epoch('ms'), epoch('s')), 'the option unit'],
@@ -81,6 +87,9 @@ it.each([
   [decimal(10, 2), decimal(14, 4)],
   [c.text({ maxLength: 9 }), c.text()],
   [c.int(), c.int64()],
+  [sealed(c.array(c.int()), false), sealed(c.array(c.int64()), false)],
+  [c.array(c.int()), c.array(c.safeInt())],
+  [c.array(decimal(10, 2)), c.array(decimal(12, 2))],
   [epoch('s'), c.withLegacy(c.dateAsString(), epoch('s'))],
   [secret(), secret({ keyring: newRing })],
   [c.text(), secret({ acceptPlaintext: true })],
