@@ -8,12 +8,14 @@ import type { ColumnName, ConvertOptions, Counts, TableName, WriteOptions } from
 import { convertPostgres } from './postgres/convert.js';
 import { conversionScript } from './postgres/script.js';
 import { postgresTable } from './postgres/table.js';
+import { postgresTypeProblem } from './postgres/type-problem.js';
 import { postgresWriter } from './postgres/writer.js';
 import { convertSqlite } from './sqlite/convert.js';
 import { updateScript } from './sqlite/script.js';
 import { sqliteTable } from './sqlite/table.js';
+import { sqliteTypeProblem } from './sqlite/type-problem.js';
 import { sqliteWriter } from './sqlite/writer.js';
-import type { Read, Table, Writer } from './table.js';
+import type { Read, RealColumn, Table, Writer } from './table.js';
 
 /** The helpers' steps that differ between databases. */
 export interface Engine<Own extends Session = Session> {
@@ -21,6 +23,8 @@ export interface Engine<Own extends Session = Session> {
   /** It is `undefined` if there is no such table. A session, where the driver has one, may be of help. */
   openTable(read: Read, name: TableName, session?: Own): Promise<Table | undefined>;
   openWriter(session: Own, options: WriteOptions, isSecret: boolean): Writer | Promise<Writer>;
+  /** Why the real column does not suit the declared one, and what to do. */
+  typeProblem(declared: ColumnCodec, real: RealColumn): string | undefined;
   convert(session: Own, options: ConvertOptions, spellDefault: Loan['spellDefault']): Promise<Counts>;
   /** SQL alone can change a column's type. */
   readonly altersInSql: boolean;
@@ -35,6 +39,7 @@ export const ENGINES: Readonly<Record<string, Engine>> = {
     dialect: postgres,
     openTable: postgresTable,
     openWriter: postgresWriter,
+    typeProblem: postgresTypeProblem,
     convert: convertPostgres,
     altersInSql: true,
     script: conversionScript,
@@ -44,6 +49,7 @@ export const ENGINES: Readonly<Record<string, Engine>> = {
     dialect: sqlite,
     openTable: sqliteTable,
     openWriter: sqliteWriter,
+    typeProblem: sqliteTypeProblem,
     convert: convertSqlite,
     altersInSql: false,
     script: updateScript,

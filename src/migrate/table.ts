@@ -41,6 +41,8 @@ export interface RealColumn extends ColumnShape {
 /** A live table, for reading. */
 export interface Table<Column extends RealColumn = RealColumn> {
   column(name: string): Column | undefined;
+  /** Whether the column is part of the key by which rows are found. */
+  isKey(name: string): boolean;
   count(): Promise<number>;
   /** Every row once, in batches. It fails if it cannot be sure of that. No value of `secrets` is sent back. */
   scan(columns: readonly string[], size: number, secrets: readonly string[]): AsyncIterable<readonly Row[]>;

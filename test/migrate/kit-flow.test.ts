@@ -1,10 +1,11 @@
 import * as c from 'orm-converters';
-import { convertColumnSql } from 'orm-converters/migrate';
+import { auditDatabase, convertColumnSql } from 'orm-converters/migrate';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { onEachDatabase } from '../support/database.js';
 import { Status, status } from '../support/domain.js';
+import { openDrizzle, toolsFor } from '../support/drizzle.js';
 import { asNumber } from '../support/migrations.js';
 import { createProject } from '../support/project.js';
 
@@ -66,5 +67,23 @@ onEachDatabase((database) => {
     });
     expect(renamed).toEqual([['in_transit'], 'text']);
     expect(await database.column('select id from line')).toEqual([1]);
+  });
+
+  it('has the audit catch the numbers that drizzle-kit leaves in a retyped enum', async () => {
+    const tools = toolsFor(database.dialect);
+    await database.exec('create table item (v integer); insert into item values (1)');
+    const source = {
+      db: openDrizzle(database),
+      schema: { items: tools.table('item', { v: tools.converted(status) }) },
+    };
+    // What kit generates for this change.
+    await database.exec(
+      database.by({
+        postgres: 'ALTER TABLE "item" ALTER COLUMN "v" SET DATA TYPE text',
+        sqlite:
+          'CREATE TABLE __new_item (v text); INSERT INTO __new_item("v") SELECT "v" FROM item; DROP TABLE item; ALTER TABLE __new_item RENAME TO item',
+      }),
+    );
+    expect(await auditDatabase(source)).toMatchObject({ ok: false, columns: [{ problems: [{ kind: 'outdated' }] }] });
   });
 });

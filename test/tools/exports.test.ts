@@ -16,8 +16,8 @@ const EXPORTS: Record<string, string> = {
   './drizzle/pg': `${DRIZZLE} convertedEnum`,
   './drizzle/sqlite': DRIZZLE,
   './encryption': 'encrypted keyring Keyring typeormEncrypted',
-  './migrate':
-    'Audit auditColumn Connection convertColumn convertColumnSql enumLookupTable Progress progressBar rewriteColumn',
+  './migrate': `Audit auditColumn auditDatabase Connection convertColumn convertColumnSql enumLookupTable Progress progressBar
+    rewriteColumn rewriteDatabase`,
   './testing': 'assertFormatsUnchanged assertRoundTrip',
 };
 

@@ -32,6 +32,7 @@ export async function postgresTable(
   return {
     key,
     column: (wanted) => facts.columns.find((column) => column.name === wanted),
+    isKey: (wanted) => key.some((part) => part.name === wanted),
     count: async () => Number((await read(`SELECT count(*)::text AS count FROM ${qualified(name)}`))[0]?.[0]),
     async *scan(columns, size, secrets) {
       const rows = rowsOf(read, name, key, columns);

@@ -66,7 +66,7 @@ export async function postgresWriter(
     table,
     column,
     isJoined,
-    isKey: column.isReferenced || table.key.some(({ name }) => name === column.name),
+    isKey: column.isReferenced || table.isKey(column.name),
     async page(after, size) {
       const page = await rows.page(after, size);
       if (page.length === 0) await tableFacts(read, options); // a policy may have come in meanwhile

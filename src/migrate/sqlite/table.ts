@@ -21,6 +21,7 @@ export async function sqliteTable(read: Read, name: TableName): Promise<Table | 
 export function tableOf(read: Read, layout: Layout): Table {
   return {
     column: layout.column,
+    isKey: (name) => layout.primaryKey.includes(name),
     count: () => awaited(read, layout.count()),
     scan: (columns, size) => pagesOf((after) => awaited(read, layout.page(columns, after, size))),
     keyOf: (row) => awaited(read, layout.keyOf(row)),

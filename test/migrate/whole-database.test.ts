@@ -1,0 +1,300 @@
+import * as c from 'orm-converters';
+import { encrypted, keyring } from 'orm-converters/encryption';
+import { auditColumn, auditDatabase, convertColumn, rewriteColumn, rewriteDatabase } from 'orm-converters/migrate';
+import { converted, convertedColumns } from 'orm-converters/typeorm';
+import { EntitySchema } from 'typeorm';
+import { describe, expect, it } from 'vitest';
+import { CATALOGUE } from '../support/catalogue.js';
+import { onEachDatabase, useDatabase, type TestDatabase } from '../support/database.js';
+import { money, price, Status, status } from '../support/domain.js';
+import { createTableSql, isDrizzle1, itemTable, openDrizzle, toolsFor } from '../support/drizzle.js';
+import { rejectionOf } from '../support/failure.js';
+import { GOLDEN, quoted } from '../support/golden.js';
+import { KEY_2, newRing, oldRing } from '../support/keys.js';
+import { asNumber, createItems, toNames } from '../support/migrations.js';
+import { entity, openTypeorm } from '../support/typeorm.js';
+
+const secret = (ring: any, deterministic = false) => encrypted(c.text(), { keyring: ring, deterministic });
+
+/** The kinds of problem in each column that has any. */
+async function kindsIn(source: any, options?: object) {
+  const { ok, columns } = await auditDatabase(source, options);
+  const troubled = columns.filter(({ problems }) => problems.length > 0);
+  expect(ok).toBe(troubled.length === 0);
+  return Object.fromEntries(
+    troubled.map(({ table, column, problems }) => [`${table}.${column}`, problems.map(({ kind }) => kind).join()]),
+  );
+}
+
+function drizzleSource(database: TestDatabase, converters: Record<string, any>) {
+  const columns = Object.entries(converters).map(([name, converter]) => [
+    name,
+    toolsFor(database.dialect).converted(converter),
+  ]);
+  return { db: openDrizzle(database), schema: { items: itemTable(database.dialect, Object.fromEntries(columns)) } };
+}
+
+onEachDatabase((database) => {
+  const existing = (entities: any[]) => openTypeorm(database, entities, { synchronize: false });
+
+  it('finds nothing wrong with the golden values of every converter, in a table that either ORM made', async () => {
+    const names = Object.keys(GOLDEN);
+    const converters = Object.fromEntries(names.map((name, index) => [`c${index}`, CATALOGUE[name]![0]]));
+    const source = drizzleSource(database, converters);
+    const fill = () => {
+      const values = names
+        .map((name) => GOLDEN[name]![0]!)
+        .map(([, text, sqlite]) => (database.isPostgres ? quoted(text) : (sqlite ?? quoted(text))));
+      return database.exec(`insert into item (id, ${Object.keys(converters)}) values (1, ${values})`);
+    };
+    await database.exec(createTableSql(database.dialect, source.schema.items));
+    await fill();
+    expect(await kindsIn(source)).toEqual({});
+    await database.exec('drop table item');
+    const columns = Object.entries(converters).map(([name, converter]) => [name, converted(converter as any)]);
+    const dataSource = await openTypeorm(database, [entity('item', Object.fromEntries(columns))]);
+    await fill();
+    expect(await kindsIn(dataSource)).toEqual({});
+    expect((await auditDatabase(dataSource)).columns).toHaveLength(names.length);
+  });
+
+  it('reports what is missing, unreadable or outdated, with what to do', async () => {
+    await createItems(database, "text default '0', w text default 'Lost'", "'1'", "'Lost'", "'Paid'");
+    const columns = { v: converted(status), w: converted(status), gone: converted(status) };
+    const { ok, columns: found } = await auditDatabase(
+      await existing([entity('item', columns), entity('absent', { v: converted(status) })]),
+    );
+    const problem = (kind: string, message: RegExp) => ({ kind, message: expect.stringMatching(message) });
+    expect(ok).toBe(false);
+    expect(found).toEqual([
+      {
+        table: 'item',
+        column: 'v',
+        problems: [
+          problem('unreadable', /^1 of 3 rows.*id = 2.*Repair these rows/),
+          problem('outdated', /^1 of 3 rows.*rewriteDatabase\(\)\.$/),
+          problem('outdated', /default.*in a migration\.$/),
+        ],
+      },
+      { table: 'item', column: 'w', problems: [problem('unreadable', /^3 of 3/), problem('unreadable', /default/)] },
+      { table: 'item', column: 'gone', problems: [problem('missing', /no such column/)] },
+      { table: 'absent', column: 'v', problems: [problem('missing', /no such table/)] },
+    ]);
+  });
+
+  it('covers keys, foreign keys, embedded and spread columns', async () => {
+    const address = new EntitySchema<any>({
+      name: 'address',
+      columns: { state: converted(status, { nullable: true }) },
+    });
+    const dataSource = await openTypeorm(database, [
+      entity('kind', { id: converted(status, { primary: true }) }),
+      entity(
+        'item',
+        {},
+        {
+          embeddeds: {
+            home: { schema: address, prefix: 'home' },
+            total: convertedColumns('total', money, { nullable: true }),
+          },
+          relations: { kind: { type: 'many-to-one', target: 'kind' } },
+        },
+      ),
+    ]);
+    await database.exec(`insert into kind values ('PAID');
+      insert into item (id, "kindId", "homeState", total_amount, total_currency) values (1, 'PAID', 'Lost', 1.5, null), (2, null, null, null, null)`);
+    expect(await kindsIn(dataSource)).toEqual({
+      'kind.id': 'outdated',
+      'item.kindId': 'outdated',
+      'item.homeState': 'unreadable',
+      'item.total_amount': 'unreadable',
+    });
+    const { convertedColumns: spread } = toolsFor(database.dialect);
+    const schema = { items: itemTable(database.dialect, { ...spread('total', money).columns }) };
+    expect(await kindsIn({ db: openDrizzle(database), schema })).toEqual({ 'item.total_amount': 'unreadable' });
+  });
+
+  it.runIf(!isDrizzle1)("follows Drizzle's casing", async () => {
+    await database.exec(
+      "create table item (id integer primary key, old_status text); insert into item values (1, '1')",
+    );
+    const { schema } = drizzleSource(database, { oldStatus: status });
+    expect(await kindsIn({ db: openDrizzle(database, { casing: 'snake_case' }), schema })).toEqual({
+      'item.old_status': 'outdated',
+    });
+  });
+
+  it('rotates every table, only where needed, and names the columns that it could not finish', async () => {
+    const tables = (ring: any) =>
+      ['item', 'other'].map((name) =>
+        entity(name, { a: converted(secret(ring)), b: converted(secret(ring, true)), s: converted(status) }),
+      );
+    const before = await openTypeorm(database, tables(oldRing));
+    for (const name of ['item', 'other'])
+      await before.getRepository(name).insert([1, 2].map((id) => ({ id, a: 'a', b: 'b', s: Status.Paid })));
+    const dataSource = await existing(tables(newRing));
+    const counts = (table: string, changed: number) =>
+      ['a', 'b', 's'].map((column) => ({ table, column, rows: 2, changed: column === 's' ? 0 : changed }));
+    expect(await rewriteDatabase(dataSource, { dryRun: true })).toEqual([...counts('item', 2), ...counts('other', 2)]);
+    const places = new Set();
+    const onProgress = ({ table, column }: any) => places.add(`${table}.${column}`);
+    expect(await rewriteDatabase(dataSource, { tables: ['other'], onProgress })).toEqual(counts('other', 2));
+    expect([...places]).toEqual(['other.undefined', 'other.a', 'other.b']);
+    expect(await kindsIn(dataSource)).toEqual({ 'item.a': 'outdated', 'item.b': 'outdated' });
+
+    await database.exec("update item set a = '078-05-1120' where id = 1");
+    const error = await rejectionOf(() => rewriteDatabase(dataSource));
+    expect(error.message).toMatch(/^Found columns.*\n {2}item\.a: In the row with id = 1.*rewritten: 1\.$/);
+    expect(error.message).not.toContain('078-05');
+    expect(await kindsIn(await existing(tables(keyring({ active: 'k2', keys: { k2: KEY_2 } }))))).toEqual({
+      'item.a': 'unreadable',
+    });
+  });
+
+  it('refuses a call that would check nothing', async () => {
+    const source = drizzleSource(database, { v: status });
+    for (const call of [
+      () => auditDatabase(source, { tables: ['iten'] }),
+      () => auditDatabase(source, { tables: [] }),
+      () => auditDatabase(source, { tables: 'item' as any }),
+      () => auditDatabase({ ...source, schema: {} }),
+      () => auditDatabase(source.db),
+      () => rewriteDatabase(source, { dryrun: true } as any),
+    ]) {
+      expect((await rejectionOf(call)).code).toBe('INVALID_DEFINITION');
+    }
+  });
+
+  it('audits through a driver that can only read, and refuses to write through it', async () => {
+    const statements: string[] = [];
+    const read = async (client: any, sql: string, values: any[]) => {
+      statements.push(sql);
+      const rows = database.isPostgres
+        ? (await client.query({ text: sql, values, rowMode: 'array' })).rows
+        : client.prepare(sql).raw().all(values);
+      return JSON.parse(JSON.stringify(rows));
+    };
+    const driver = { name: 'read-only', dialect: { name: database.dialect }, read };
+    const db: any = { [Symbol.for('orm-converters.connection')]: () => ({ driver, client: database.client }) };
+    const target = { table: 'item', column: 'v', converter: c.int64(), batchSize: 2 };
+    await database.exec(
+      `create table item (v bigint); insert into item values ${Array(500).fill('(9007199254740993)')}`,
+    );
+    expect(await auditColumn(db, { ...target, batchSize: 100 })).toMatchObject({
+      rows: 500,
+      unreadable: 0,
+      outdated: 0,
+    });
+    expect(statements.filter((sql) => !/^\s*SELECT/.test(sql))).toEqual([]);
+    for (const call of [() => rewriteColumn(db, target), () => convertColumn(db, toNames)]) {
+      expect((await rejectionOf(call)).message).toContain('convertColumnSql');
+    }
+    if (!database.isPostgres) return;
+    const onProgress = ({ done }: any) => done && database.exec('update item set v = 1');
+    expect((await rejectionOf(() => auditColumn(db, { ...target, onProgress }))).message).toContain(
+      'changed while it was read',
+    );
+  });
+
+  const decimal = (precision: number, scale: number) => c.decimal({ precision, scale });
+  const TYPES = database.by<[any, suits: string[], harms: string[]][]>({
+    postgres: [
+      [c.float(), ['numeric'], ['real', 'numeric(12, 2)', 'integer', 'text']],
+      [price, ['numeric', 'numeric(14, 4)', 'float8'], ['numeric(12, 1)', 'numeric(10, 2)', 'real', 'bigint', 'tiny']],
+      [decimal(20, 2), [], ['float8']],
+      [c.int(), ['bigint', 'numeric(10)', 'float8'], ['smallint', 'real', 'integer[]']],
+      [c.int64(), ['numeric(19)'], ['integer', 'float8']],
+      [asNumber, ['smallint'], ['text']],
+      [status, ['varchar(9)', 'full_enum'], ['varchar(8)', 'char(9)', 'integer', 'short_enum']],
+      [c.text({ maxLength: 9 }), ['text', 'varchar(9)'], ['varchar(8)', 'uuid']],
+      [secret(newRing), ['varchar'], ['varchar(11)']],
+      [c.timestamp(), ['timestamptz(3)'], ['timestamptz(0)', 'timestamp', 'date']],
+      [c.timeOnly(), [], ['time(0)']],
+      [money, [], ['json', 'text']],
+    ],
+    sqlite: [
+      [decimal(20, 2), ['varchar(3)', ''], ['numeric', 'real']],
+      [c.int64(), ['bigint', 'numeric'], ['real', 'text']],
+      [c.float(), ['numeric'], ['text']],
+      [c.text(), ['clob'], ['integer', 'string']],
+      [status, ['integer'], []],
+      [c.timestamp(), ['datetime'], []],
+      [money, ['json'], []],
+    ],
+  });
+
+  it('holds the real type against what the converter writes', async () => {
+    if (database.isPostgres) {
+      await database.exec(`create type short_enum as enum ('Paid'); create type full_enum as enum ('Pending', 'Paid', 'InTransit');
+        create domain small as numeric(3, 1); create domain tiny as small`);
+    }
+    const cases = TYPES.flatMap(([converter, suits, harms], index) =>
+      [...suits, ...harms].map((type) => ({
+        name: `${index} ${type}`,
+        converter,
+        type,
+        isHarmful: harms.includes(type),
+      })),
+    );
+    await database.exec(`create table item (${cases.map(({ name, type }) => `"${name}" ${type}`)})`);
+    const source = drizzleSource(database, Object.fromEntries(cases.map(({ name, converter }) => [name, converter])));
+    expect(await kindsIn(source)).toEqual(
+      Object.fromEntries(cases.flatMap(({ name, isHarmful }) => (isHarmful ? [[`item.${name}`, 'type']] : []))),
+    );
+  });
+});
+
+describe('on Postgres', () => {
+  const database = useDatabase('postgres');
+
+  it('covers arrays and schemas, accepts a declared type, and goes on past a table that it may not read', async () => {
+    await database.exec(`create schema shop; create table shop.item (id integer primary key, v text[], n smallint);
+      insert into shop.item values (1, '{Paid,1,NULL}', 1); create table item (id integer primary key, v text)`);
+    database.afterTest(() => database.exec('drop schema shop cascade'));
+    const entities = [
+      entity('item', { v: converted(status) }),
+      entity(
+        'inShop',
+        { v: converted(status, { array: true }), n: converted(c.int(), { type: 'smallint' }) },
+        { tableName: 'item', schema: 'shop' },
+      ),
+    ];
+    const dataSource = await openTypeorm(database, entities, { synchronize: false });
+    expect(await kindsIn(dataSource)).toEqual({ 'shop.item.v': 'outdated' });
+    await rewriteDatabase(dataSource, { tables: ['shop.item'] });
+    expect(await database.column('select v::text from shop.item')).toEqual(['{Paid,Paid,NULL}']);
+
+    await database.exec('grant usage on schema public to pg_monitor; alter table shop.item enable row level security');
+    const as = (role: string) =>
+      openTypeorm(database, entities, { synchronize: false, extra: { options: `-c role=${role}` } });
+    const { columns } = await auditDatabase(await as('pg_read_all_data'));
+    expect(columns.map(({ problems }) => problems[0]?.message.includes('row-level security'))).toEqual([
+      undefined,
+      true,
+      true,
+    ]);
+    await expect(rewriteDatabase(await as('pg_read_all_data'))).rejects.toThrow('row-level security');
+    expect(await kindsIn(await as('pg_monitor'))).toEqual({
+      'item.v': 'unreadable',
+      'shop.item.v': 'unreadable',
+      'shop.item.n': 'unreadable',
+    });
+  });
+
+  it('reads a table once for all its columns', async () => {
+    await database.exec(
+      "create table item as select n as id, 'Paid' as a, 'Paid' as b, 'Paid' as c from generate_series(1, 50) n; alter table item add primary key (id)",
+    );
+    const { schema } = drizzleSource(database, { a: status, b: status, c: status });
+    await database.exec('begin; set local enable_seqscan = off');
+    const readSoFar = async () =>
+      Number(
+        await database.column(
+          "select seq_tup_read + idx_tup_fetch from pg_stat_xact_user_tables where relname = 'item'",
+        ),
+      );
+    const before = await readSoFar();
+    expect(await kindsIn({ db: openDrizzle(database, { client: database.client }), schema })).toEqual({});
+    expect((await readSoFar()) - before).toBe(50);
+  });
+});
