@@ -15,6 +15,7 @@ const LAYERS = {
   drizzle: { folders: SHARED, packages: ['drizzle-orm'] },
   migrate: { folders: SHARED, packages: [] },
   testing: { folders: SHARED, packages: ['node:fs'] },
+  cli: { folders: [...SHARED, 'migrate'], packages: ['node:'] },
 };
 
 const layerRules = Object.entries(LAYERS).map(([layer, { folders, packages }]) => {

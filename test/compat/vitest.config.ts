@@ -6,6 +6,16 @@ export default defineConfig({
   test: {
     globalSetup: 'test/support/global-setup.ts',
     maxWorkers: 2,
-    projects: [...typeormProjects(library, timeouts)],
+    projects: [
+      ...typeormProjects(library, timeouts),
+      {
+        resolve: { alias: library },
+        test: { name: 'pgbouncer', include: ['test/compat/pgbouncer/*.test.ts'], ...timeouts },
+      },
+      {
+        resolve: { alias: library },
+        test: { name: 'command', include: ['test/compat/command/*.test.ts'], ...timeouts },
+      },
+    ],
   },
 });
