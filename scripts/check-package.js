@@ -45,6 +45,26 @@ function checkEntryPoints(tarball, peer, entryPoints) {
   return root;
 }
 
+const DRIZZLE_MODULE = `
+  import { drizzle } from 'drizzle-orm/better-sqlite3';
+  import { sqliteTable } from 'drizzle-orm/sqlite-core';
+  import * as c from 'orm-converters';
+  import { converted } from 'orm-converters/drizzle/sqlite';
+  export const orders = sqliteTable('orders', { status: converted(c.enumAsString({ Pending: 0, Paid: 1 })) });
+  export const db = drizzle('shop.db');
+  db.$client.exec("create table if not exists orders as select '1' as status");`;
+
+/** Through the link that npm makes, which needs the file's first line and its mode. */
+function checkCommand(tarball) {
+  const root = application('command', tarball, 'module', ['drizzle-orm', 'better-sqlite3']);
+  writeFileSync(join(root, 'db.js'), DRIZZLE_MODULE);
+  const command = (...args) => run(join(root, 'node_modules/.bin/orm-converters'), args, root);
+  assert.match(command('--help'), /^Usage: orm-converters/);
+  assert.throws(() => command('audit', 'db.js'), { status: 1, stdout: /orders +status +outdated/ });
+  assert.match(command('rewrite', 'db.js'), /Rewrote 1 value/);
+  assert.match(command('audit', 'db.js'), /No problems/);
+}
+
 const ACROSS_FORMATS = `
   const assert = require('node:assert/strict');
   const cjs = require('orm-converters');
@@ -64,6 +84,7 @@ try {
   console.log(tool('attw', [tarball, '--format', 'ascii']));
   checkExample(tarball, 'module');
   checkExample(tarball, 'commonjs');
+  checkCommand(tarball);
   checkEntryPoints(tarball, 'typeorm', ['/typeorm']);
   checkEntryPoints(tarball, 'drizzle-orm', ['/drizzle/pg', '/drizzle/sqlite']);
   run(
@@ -71,7 +92,7 @@ try {
     ['-e', ACROSS_FORMATS],
     checkEntryPoints(tarball, undefined, ['', '/encryption', '/migrate', '/testing']),
   );
-  console.log('The packed library runs the example in both module formats.');
+  console.log('The packed library runs the example in both module formats, and its command.');
 } catch (error) {
   console.error(error.stdout ?? '');
   throw error;
