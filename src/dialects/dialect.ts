@@ -70,6 +70,8 @@ export interface Dialect {
   readonly retyping: Retyping;
   /** The type of a key that the database fills with a UUID, if it has one. */
   readonly uuidType?: string;
+  /** The same DDL, spelled so that no setting of the session changes what its literals mean. */
+  unambiguous(sql: string): string;
   /** Whether text that is bound for a column of this type comes back letter for letter. */
   keepsText(type: ColumnType): boolean;
   /** The condition of a CHECK that allows NULL and these literals. */

@@ -1,7 +1,7 @@
 import * as c from 'orm-converters';
 import { encrypted } from 'orm-converters/encryption';
 import { auditColumn, convertColumn, convertColumnSql, rewriteColumn } from 'orm-converters/migrate';
-import { connectionOf } from 'orm-converters/typeorm';
+import { connectionOf, converted } from 'orm-converters/typeorm';
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { inspect } from 'node:util';
@@ -14,7 +14,7 @@ import { Status, status } from '../support/domain.js';
 import { rejectionOf } from '../support/failure.js';
 import { newRing } from '../support/keys.js';
 import { asNumber, createItems, toNames } from '../support/migrations.js';
-import { openTypeorm } from '../support/typeorm.js';
+import { openItems, openTypeorm } from '../support/typeorm.js';
 
 const database = useDatabase('postgres');
 const target = { table: 'item', column: 'v', converter: status };
@@ -287,6 +287,25 @@ describe.each([
     expect(await states()).toEqual(['itemD', 'oneD', 'threeA', 'twoO']);
   });
 });
+
+it.each(['on', 'off'])(
+  "keeps a backslash in TypeORM's default and CHECK with standard_conforming_strings %s",
+  async (setting) => {
+    const v = converted(c.enumAsString(Status, { names: { Paid: 'App\\Paid' } }), {
+      default: Status.Paid,
+      check: true,
+    });
+    const bytes = converted(c.bytes(), { default: Uint8Array.of(1) });
+    const { dataSource } = await openItems(
+      database,
+      { v, bytes },
+      { extra: { options: `-c standard_conforming_strings=${setting}` } },
+    );
+    await database.exec('insert into item (id) values (1)');
+    expect(await database.rows('select v, bytes::text from item')).toEqual([{ v: 'App\\Paid', bytes: '\\x01' }]);
+    expect(await dataSource.pendingChanges()).toEqual([]);
+  },
+);
 
 describe('while it encrypts', () => {
   it('sends no plaintext, and leaves none in the statistics', async () => {

@@ -13,7 +13,7 @@ import { arrayHas, field, listHas } from './inside-values.js';
 import { asJsonb, jsonHandler } from './json.js';
 import { boolHandler, decimalHandler, int64Handler, numberHandler } from './numbers.js';
 import { postgresRetyping } from './retyping.js';
-import { sentAsText, textHandler } from './text.js';
+import { sentAsText, textHandler, withEscapedBackslashes } from './text.js';
 
 interface Kind {
   /** The type that is chosen, then others that an application may declare. */
@@ -55,6 +55,7 @@ export const postgres: Dialect = {
   nestsComments: true,
   retyping: postgresRetyping,
   uuidType: 'uuid',
+  unambiguous: withEscapedBackslashes,
   keepsText: ({ name }) => /char|text|enum/.test(name),
   memberCondition: (literals) => [COLUMN, ` IN (${literals.join(', ')})`],
   field: (document, path, storage) => [field(document, path, storage), postgres.handlerFor(storage)],

@@ -25,6 +25,13 @@ export function textHandler(columnType: ColumnType): TypeHandler<string> {
   };
 }
 
+/** In a plain literal, standard_conforming_strings decides what a backslash is. TypeORM compares in lower case. */
+export function withEscapedBackslashes(sql: string): string {
+  return sql.replace(/(?:"[^"]*")+|(?:'[^']*')+/g, (quoted) =>
+    quoted.startsWith("'") && quoted.includes('\\') ? `e${quoted.replaceAll('\\', '\\\\')}` : quoted,
+  );
+}
+
 export function checkNoNul(text: string): string {
   if (!text.includes('\0')) return text;
   throw refusal(

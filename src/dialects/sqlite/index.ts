@@ -32,6 +32,7 @@ export const sqlite: Dialect = {
   tokens: tokenPattern(BRACKETED_NAME),
   nestsComments: false,
   retyping: sqliteRetyping,
+  unambiguous: (sql) => sql,
   keepsText: () => true,
   memberCondition,
   field: (document, path, storage) => field(document, path, storage, sqlite.handlerFor(storage)),

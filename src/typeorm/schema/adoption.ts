@@ -99,7 +99,7 @@ function addCheck(column: Column, codec: ColumnCodec): void {
   while (table.tableType === 'entity-child') table = table.parentEntityMetadata;
   const check = memberCheck(codec, table.tableName, column.databaseName, 'hashed');
   if (table.checks.some(({ name }) => name === check.name)) return;
-  const expression = checkExpression(check, quoteIdentifier(column.databaseName));
+  const expression = codec.dialect.unambiguous(checkExpression(check, quoteIdentifier(column.databaseName)));
   const metadata = {
     entityMetadata: table,
     name: check.name,

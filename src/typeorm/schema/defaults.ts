@@ -24,7 +24,7 @@ export function applyModelDefault(column: Column, codec: ColumnCodec, mayBePlain
     return undefined;
   try {
     const model = mayBePlain ? plainDefault(codec, given) : given;
-    const literal = codec.literal(model);
+    const literal = codec.dialect.unambiguous(codec.literal(model));
     column.default = () => literal;
     return { model, literal };
   } catch (error) {
@@ -66,16 +66,19 @@ export function bindingDefaults(
 export function withSameDefaults(existing: readonly TableColumn[], columns: readonly Column[]): TableColumn[] {
   return existing.map((tableColumn) => {
     const conversion = conversionOf(columns.find(({ databaseName }) => databaseName === tableColumn.name));
-    const literal = conversion?.modelDefault?.literal;
-    const isSame = literal !== undefined && conversion && isSameDefault(conversion.codec, literal, tableColumn.default);
-    return isSame ? Object.assign(tableColumn.clone(), { default: literal }) : tableColumn;
+    if (!conversion?.modelDefault) return tableColumn;
+    const { codec, modelDefault } = conversion;
+    const isSame = isSameDefault(codec, codec.literal(modelDefault.model), tableColumn.default);
+    return isSame ? Object.assign(tableColumn.clone(), { default: modelDefault.literal }) : tableColumn;
   });
 }
 
 /** The catalogue may drop the quotes or print a time in the session's zone, and a plain column may have had `0` for `0.00`. */
 function isSameDefault(codec: ColumnCodec, literal: string, existing: unknown): boolean {
   if (typeof existing !== 'string') return false;
-  if (existing === literal || existing === literal.replace(CAST, '')) return true;
+  // Without standard_conforming_strings, the catalogue doubles each backslash.
+  const spellings = [literal, codec.dialect.unambiguous(literal).replace(/^e/, '')];
+  if (spellings.some((text) => existing === text || existing === text.replace(CAST, ''))) return true;
   // Filters would miss the rows that got another text.
   if (codec.converter.storage.kind === 'text') return false;
   const model = readDefault(codec, existing.replace(/^'(.*)'$/s, '$1').replaceAll("''", "'"));
