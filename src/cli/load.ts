@@ -6,15 +6,11 @@ import { WrongCall } from './arguments.js';
 
 type Loader = (file: string, require: NodeJS.Require) => unknown;
 
-interface Registrar {
-  register(): unknown;
-}
-
 const imported = (file: string): Promise<unknown> => import(pathToFileURL(file).href);
 
 const LOADERS: Readonly<Record<string, Loader>> = {
-  tsx(file, require) {
-    for (const api of ['tsx/cjs/api', 'tsx/esm/api']) (require(api) as Registrar).register();
+  async tsx(file, require) {
+    await imported(require.resolve('tsx'));
     return imported(file);
   },
   'ts-node'(file, require) {
@@ -22,7 +18,7 @@ const LOADERS: Readonly<Record<string, Loader>> = {
       Module.register(pathToFileURL(join(dirname(require.resolve('ts-node/package.json')), 'esm.mjs')));
       return imported(file);
     }
-    (require('ts-node') as Registrar).register();
+    (require('ts-node') as { register(): unknown }).register();
     return { default: require(file) as unknown };
   },
   jiti: (file, require) =>

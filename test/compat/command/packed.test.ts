@@ -112,7 +112,7 @@ onEachDatabase((database) => {
 
 describe.each(['commonjs', 'module'])('TypeScript in a %s project', (type) => {
   const database = useDatabase('sqlite');
-  const audit = async (loaders: string[], emitDecoratorMetadata = false) => {
+  const audit = async (loaders: string[], emitDecoratorMetadata = false, mark = '!') => {
     await database.exec("create table item (id integer primary key, v text); insert into item values (1, 'Paid')");
     const compilerOptions = {
       module: 'nodenext',
@@ -130,18 +130,24 @@ describe.each(['commonjs', 'module'])('TypeScript in a %s project', (type) => {
         import { DataSource, Entity, PrimaryColumn } from 'typeorm';
         enum Status { Pending, Paid }
         @Entity('item') class Item {
-          @PrimaryColumn(${emitDecoratorMetadata ? '' : "'integer'"}) id!: number;
-          @ConvertedColumn(c.enumAsString(Status)) v!: Status;
+          @PrimaryColumn(${emitDecoratorMetadata ? '' : "'integer'"}) id${mark}: number;
+          @ConvertedColumn(c.enumAsString(Status)) v${mark}: Status;
         }
         export default withConverters(new DataSource({ type: 'better-sqlite3', database: ${JSON.stringify(database.url)}, entities: [Item] }));`,
     };
     return startCommand(application(files, [...PEERS, ...loaders]), ['audit', 'data-source.ts']).ended;
   };
-  const clean = { status: 0, stdout: expect.stringContaining('No problems in 1 column.') };
+  const clean = {
+    status: 0,
+    stdout: expect.stringContaining('No problems in 1 column.'),
+    stderr: expect.not.stringContaining('Could not'),
+  };
 
   it('loads through tsx', async () => expect(await audit(['node_modules/tsx'])).toMatchObject(clean));
 
-  it('loads through jiti', async () => expect(await audit(['test/compat/node_modules/jiti'])).toMatchObject(clean));
+  // It cannot compile a decorated field with `!`.
+  it('loads through jiti', async () =>
+    expect(await audit(['test/compat/node_modules/jiti'], false, '?')).toMatchObject(clean));
 
   it('prefers ts-node where decorator metadata is needed', async () => {
     const loaders = ['node_modules/tsx', 'node_modules/typescript', 'test/compat/node_modules/ts-node'];
