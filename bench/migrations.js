@@ -1,5 +1,8 @@
+import { drizzle } from 'drizzle-orm/node-postgres';
+import { pgTable } from 'drizzle-orm/pg-core';
 import * as c from 'orm-converters';
-import { convertColumn, rewriteColumn } from 'orm-converters/migrate';
+import { converted } from 'orm-converters/drizzle/pg';
+import { auditDatabase, convertColumn, rewriteColumn, rewriteDatabase } from 'orm-converters/migrate';
 import pg from 'pg';
 import { compare, medians, report } from './measure.js';
 import { Status } from './order.js';
@@ -54,16 +57,26 @@ export async function run(url) {
   }
 
   texts.length = 0;
-  for (const rows of [ROWS, 10 * ROWS]) {
-    await fill(PIPED, rows);
-    let peak = 0;
-    const onProgress = ({ done }) => {
-      if (done % (rows / 10) !== 0) return;
-      globalThis.gc();
-      peak = Math.max(peak, process.memoryUsage().heapUsed);
-    };
-    await convertColumn(db, { ...target, from: piped, to: money, onProgress });
-    console.log(`convertColumn, ${rows} documents: at most ${(peak / 2 ** 20).toFixed(1)} MB of live heap`);
+  const columns = { v: converted(c.withLegacy(money, piped)), note: converted(c.text()) };
+  const source = { db: drizzle({ client: db }), schema: { table: pgTable(target.table, columns) } };
+  const measured = {
+    convertColumn: (onProgress) => convertColumn(db, { ...target, from: piped, to: money, onProgress }),
+    auditDatabase: (onProgress) => auditDatabase(source, { onProgress }),
+    rewriteDatabase: (onProgress) => rewriteDatabase(source, { onProgress }),
+  };
+  for (const [name, helper] of Object.entries(measured)) {
+    for (const rows of [ROWS, 10 * ROWS]) {
+      await fill(PIPED, rows);
+      let peak = 0;
+      const start = Date.now();
+      await helper(({ done }) => {
+        if (done % (rows / 10) !== 0) return;
+        globalThis.gc();
+        peak = Math.max(peak, process.memoryUsage().heapUsed);
+      });
+      const seconds = ((Date.now() - start) / 1000).toFixed(1);
+      console.log(`${name}, ${rows} documents: at most ${(peak / 2 ** 20).toFixed(1)} MB of live heap, ${seconds} s`);
+    }
   }
   await db.query('drop table bench_migrated');
   await db.end();
