@@ -139,3 +139,9 @@ export function columnError(codec: ColumnCodec, code: ConversionErrorCode, probl
 export function canWrite(codec: ColumnCodec, model: unknown): boolean {
   return unlessRefused(() => (codec.write(model), true), false);
 }
+
+/** For trying a value that no row holds, of which no fallback may hear. */
+export function strictly(codec: ColumnCodec): ColumnCodec {
+  const { converter, dialect, location, handler, item } = codec;
+  return item ? codec : codecWith(converter, dialect, location, handler, { isStrict: true });
+}

@@ -1,6 +1,7 @@
 import type { PathSegment } from '../core/conversion-error.js';
 import type { Queryable, Storage, StorageKind } from '../core/converter.js';
-import type { DriverValue, SqlFragment } from './sql-fragment.js';
+import type { Packing } from './packing.js';
+import type { DriverValue, SqlFragment, TextBinding } from './sql-fragment.js';
 
 export interface ColumnType {
   /** In lower case, as the database's catalogue spells it. */
@@ -26,11 +27,12 @@ export interface TypeHandler<Stored = unknown> {
   readonly alsoSpelled?: ((written: DriverValue) => DriverValue) | undefined;
   /** Wraps both sides of an equality, where equal values can be stored differently. */
   readonly comparable?: (value: SqlFragment) => SqlFragment;
-  /** Wraps a bound value in a filter, where drivers would not all send it alike. */
-  readonly operand?: (bound: SqlFragment) => SqlFragment;
+  /** Wraps a bound value, where drivers would not all send it alike. */
+  readonly operand?: ((bound: SqlFragment) => SqlFragment) | undefined;
+  readonly asText?: TextBinding | undefined;
   /** How to select the column into a JSON aggregate, if JSON would lose part of it. `fromDriver` reads the result. */
   readonly insideJson?: SqlFragment | undefined;
-  /** How to select the column for a driver whose own parsing may lose part of it. `fromDriver` reads the result. */
+  /** How to select the column where even a driver that we know may lose part of it by parsing. `fromDriver` reads the result. */
   readonly unparsed?: SqlFragment | undefined;
   /** SQL for the present moment, if the type holds one. */
   readonly now?: string;
@@ -72,6 +74,7 @@ export interface Dialect {
   readonly uuidType?: string;
   /** The same DDL, spelled so that no setting of the session changes what its literals mean. */
   unambiguous(sql: string): string;
+  readonly packing: Packing;
   /** Whether text that is bound for a column of this type comes back letter for letter. */
   keepsText(type: ColumnType): boolean;
   /** The condition of a CHECK that allows NULL and these literals. */

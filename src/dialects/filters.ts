@@ -122,5 +122,6 @@ function storedForms({ spellings, handler: { alsoSpelled } }: ColumnCodec, model
 }
 
 function operand({ handler }: ColumnCodec, value: Bound['value']): SqlFragment {
-  return handler.operand && !(value instanceof Verbatim) ? handler.operand(bound(value)) : bound(value);
+  const parameter = [{ value, asText: handler.asText }];
+  return handler.operand && !(value instanceof Verbatim) ? handler.operand(parameter) : parameter;
 }

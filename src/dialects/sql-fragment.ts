@@ -1,3 +1,5 @@
+import type { StorageKind } from '../core/converter.js';
+
 /** What every supported driver can bind. */
 export type DriverValue = string | number | bigint | boolean | Uint8Array;
 
@@ -13,6 +15,15 @@ export interface Sibling {
 
 export interface Bound {
   readonly value: DriverValue | null | Pending | Verbatim;
+  readonly asText?: TextBinding | undefined;
+}
+
+/** How to bind a kind of value as text, for a driver that may not carry it as it is. */
+export interface TextBinding {
+  readonly kind: StorageKind;
+  spell(value: DriverValue): string;
+  /** SQL that makes the value of that text again. */
+  parse(text: SqlFragment): SqlFragment;
 }
 
 /** An operand that is the application's own SQL. */

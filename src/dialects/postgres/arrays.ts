@@ -8,9 +8,9 @@ import { refusal } from '../../core/refusals.js';
 import { traitsOf } from '../../core/traits.js';
 import { locating, type ColumnCodec } from '../column-codec.js';
 import { quoteText } from '../quoting.js';
-import { COLUMN_AS_TEXT, fragment } from '../sql-fragment.js';
+import { COLUMN_AS_TEXT } from '../sql-fragment.js';
 import { spellBytes } from './bytes.js';
-import { parseJsonColumn } from './json.js';
+import { parsedAs, parseJsonColumn } from './json.js';
 
 const NEEDS_QUOTES = /^$|^null$|[\s{},"\\]/i;
 
@@ -34,7 +34,8 @@ export function arrayCodec(item: ColumnCodec): ColumnCodec {
     item,
     handler: {
       ...item.handler,
-      operand: (text) => (holdsJson ? fragment`CAST(CAST(${text} AS TEXT) AS JSONB[])` : text),
+      operand: holdsJson ? (text) => parsedAs(`${item.handler.columnType.name}[]`, text) : undefined,
+      asText: undefined,
       insideJson: COLUMN_AS_TEXT,
       unparsed: COLUMN_AS_TEXT,
     },

@@ -1,6 +1,7 @@
 import { fromHex, toHex } from '../../core/formats/hex.js';
 import { refusal } from '../../core/refusals.js';
 import type { ColumnType, TypeHandler } from '../dialect.js';
+import { parsedAs } from './json.js';
 import { sentAsText } from './text.js';
 
 export function spellBytes(bytes: Uint8Array): string {
@@ -11,11 +12,16 @@ export function bytesHandler(columnType: ColumnType): TypeHandler<Uint8Array> {
   return {
     ...sentAsText(columnType, spellBytes),
     toDriver: (stored) => stored,
+    asText: {
+      kind: 'bytes',
+      spell: (bytes) => spellBytes(bytes as Uint8Array),
+      parse: (text) => parsedAs('bytea', text),
+    },
     // Inside an array or a JSON aggregate, bytes arrive as text.
     fromDriver(raw) {
       if (typeof raw !== 'string') return raw;
       if (raw.startsWith('\\x')) return fromHex(raw.slice(2));
-      throw refusal('INVALID_FORMAT', raw, 'bytes in hex format', "Set bytea_output to 'hex'.");
+      throw refusal('SETUP_REQUIRED', raw, 'bytes in hex format', "Set bytea_output to 'hex'.");
     },
   };
 }

@@ -14,6 +14,7 @@ import { asJsonb, jsonHandler } from './json.js';
 import { boolHandler, decimalHandler, int64Handler, numberHandler } from './numbers.js';
 import { postgresRetyping } from './retyping.js';
 import { sentAsText, textHandler, withEscapedBackslashes } from './text.js';
+import { packing } from './packing.js';
 
 interface Kind {
   /** The type that is chosen, then others that an application may declare. */
@@ -56,6 +57,7 @@ export const postgres: Dialect = {
   retyping: postgresRetyping,
   uuidType: 'uuid',
   unambiguous: withEscapedBackslashes,
+  packing,
   keepsText: ({ name }) => /char|text|enum/.test(name),
   memberCondition: (literals) => [COLUMN, ` IN (${literals.join(', ')})`],
   field: (document, path, storage) => [field(document, path, storage), postgres.handlerFor(storage)],

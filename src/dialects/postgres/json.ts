@@ -27,16 +27,20 @@ export function jsonHandler(columnType: ColumnType): TypeHandler<JsonValue> {
       if (typeof problem === 'string') throw new ConversionError('PRECISION_LOSS', problem);
       return typeof text === 'string' ? parseJsonText(text) : raw;
     },
-    operand: asJsonb,
+    operand: (text) => parsedAs(columnType.name, text),
     insideJson: KEEPING_LONG_NUMBERS,
     unparsed: KEEPING_LONG_NUMBERS,
     literal: (stored) => quoteText(printAsJsonb(stored)),
   };
 }
 
-/** Told that a parameter is jsonb, some drivers encode its text once more. */
+/** Told a parameter's type, some drivers encode its text once more. */
+export function parsedAs(type: string, text: SqlFragment): SqlFragment {
+  return fragment`CAST(CAST(${text} AS TEXT) AS ${[type.toUpperCase()]})`;
+}
+
 export function asJsonb(text: SqlFragment): SqlFragment {
-  return fragment`CAST(CAST(${text} AS TEXT) AS JSONB)`;
+  return parsedAs('jsonb', text);
 }
 
 /** Parses as a driver would, but a number that would be rounded fails the value's converter, and not the whole query. */

@@ -10,6 +10,7 @@ export function bytesHandler(columnType: ColumnType): TypeHandler<Uint8Array> {
     columnType,
     queryable: 'order',
     toDriver: (stored) => stored,
+    asText: { kind: 'bytes', spell: (bytes) => toHex(bytes as Uint8Array), parse: (hex) => fragment`unhex(${hex})` },
     fromDriver: (raw) =>
       typeof raw === 'string' && raw.startsWith(HEX_PREFIX) ? fromHex(raw.slice(HEX_PREFIX.length)) : raw,
     literal: (stored) => `X'${toHex(stored)}'`,

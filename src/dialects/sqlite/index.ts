@@ -10,6 +10,7 @@ import { memberCondition } from './checks.js';
 import { arrayHas, field, jsonHandler, listHas } from './json.js';
 import { boolHandler, decimalHandler, int64Handler, numberHandler, wideDecimalHandler } from './numbers.js';
 import { sqliteRetyping } from './retyping.js';
+import { packing } from './packing.js';
 import { checkNotNumeric, textHandler, timestampHandler } from './text.js';
 
 const NATURAL_TYPES: Partial<Record<StorageKind, Affinity>> = {
@@ -33,6 +34,7 @@ export const sqlite: Dialect = {
   nestsComments: false,
   retyping: sqliteRetyping,
   unambiguous: (sql) => sql,
+  packing,
   keepsText: () => true,
   memberCondition,
   field: (document, path, storage) => field(document, path, storage, sqlite.handlerFor(storage)),

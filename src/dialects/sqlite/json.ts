@@ -41,7 +41,10 @@ export function field(
   if (kind === 'dateTime') return [fragment`replace(${value}, 'T', ' ')`, handler];
   if (kind === 'bytes') {
     const toDriver = (stored: unknown): string => toBase64(stored as Uint8Array);
-    return [value, { ...handler, queryable: 'equality', toDriver, fromDriver: fromBase64, insideJson: undefined }];
+    return [
+      value,
+      { ...handler, queryable: 'equality', toDriver, fromDriver: fromBase64, insideJson: undefined, asText: undefined },
+    ];
   }
   if (kind === 'int64') return [fragment`CAST(${value} AS INTEGER)`, handler];
   const type = handler.columnType.name;

@@ -3,7 +3,8 @@ import type { Storage } from '../../core/converter.js';
 import { refusal } from '../../core/refusals.js';
 import type { ColumnType, TypeHandler } from '../dialect.js';
 import { precisionLost } from '../precision-lost.js';
-import { COLUMN, COLUMN_AS_TEXT, fragment } from '../sql-fragment.js';
+import { COLUMN_AS_TEXT, fragment } from '../sql-fragment.js';
+import { REAL_IN_JSON, realOf } from './reals.js';
 
 /** SQLite has no RAISE outside triggers, but this expression fails with "integer overflow". */
 const FAIL = 'abs(-9223372036854775808)';
@@ -20,12 +21,8 @@ export function numberHandler(columnType: ColumnType, kind: keyof typeof BOUNDS)
     columnType,
     queryable: 'order',
     toDriver: (stored) => stored,
-    fromDriver: (raw) => (typeof raw === 'string' && raw.startsWith('\u0001') ? Number(raw.slice(1)) : narrowed(raw)),
-    // Older versions of SQLite print only 15 digits of a REAL in JSON.
-    insideJson:
-      kind === 'float'
-        ? fragment`CASE typeof(${[COLUMN]}) WHEN 'real' THEN char(1) || quote(${[COLUMN]}) ELSE ${[COLUMN]} END`
-        : undefined,
+    fromDriver: (raw) => (typeof raw === 'string' && raw.startsWith('\u0001') ? realOf(raw.slice(1)) : narrowed(raw)),
+    insideJson: kind === 'float' ? REAL_IN_JSON : undefined,
     // Digits alone would be read as a 64-bit integer, which a double of 2^53 or more need not equal.
     literal: (stored) => (Math.abs(stored) > Number.MAX_SAFE_INTEGER ? stored.toExponential() : String(stored)),
     add: (column, amount) => checked(`${column} + ${amount}`, (sum) => `${sum} NOT BETWEEN ${min} AND ${max}`),
@@ -37,6 +34,7 @@ export function int64Handler(columnType: ColumnType): TypeHandler<bigint> {
     columnType,
     queryable: 'order',
     toDriver: (stored) => stored,
+    asText: { kind: 'int64', spell: String, parse: (digits) => fragment`CAST(${digits} AS INTEGER)` },
     fromDriver(raw) {
       if (Number.isInteger(raw) && !Number.isSafeInteger(raw)) throw precisionLost(raw, 'a 64-bit integer as a bigint');
       return raw;
