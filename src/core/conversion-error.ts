@@ -34,7 +34,10 @@ export interface ErrorLocation {
   readonly column?: string | undefined;
 }
 
+export type Operation = 'write' | 'read' | 'filter' | 'definition';
+
 export interface ErrorDetails extends ErrorLocation {
+  readonly operation?: Operation | undefined;
   /** The place inside a document, key by key. */
   readonly segments?: readonly PathSegment[] | undefined;
   readonly cause?: unknown;
@@ -43,6 +46,13 @@ export interface ErrorDetails extends ErrorLocation {
 }
 
 export type PathSegment = string | number;
+
+// Neither a value nor a row is at fault in these, whichever call they come up in.
+const OPERATIONS: Partial<Record<ConversionErrorCode, Operation>> = {
+  INVALID_DEFINITION: 'definition',
+  SETUP_REQUIRED: 'definition',
+  UNSUPPORTED_FILTER: 'filter',
+};
 
 // Registered, so that it also marks the other module format's errors.
 const PARTS = Symbol.for('orm-converters.error');
@@ -60,6 +70,8 @@ const PARTS = Symbol.for('orm-converters.error');
 export class ConversionError extends Error {
   override readonly name = 'ConversionError';
   readonly code: ConversionErrorCode;
+  /** What was being done, where that is known. A bad `'write'` or `'filter'` is the caller's fault, and a `'read'` is not. */
+  readonly operation: Operation | undefined;
   /** The place inside a document, such as `lines[3].qty`. */
   readonly path: string | undefined;
   readonly table: string | undefined;
@@ -72,6 +84,7 @@ export class ConversionError extends Error {
     const place = path === undefined ? name : `${name ? `${name} at` : 'At'} ${shorten(path)}`;
     super(place ? `${place}: ${problem}` : problem, cause === undefined ? undefined : { cause });
     this.code = code;
+    this.operation = OPERATIONS[code] ?? details.operation;
     this.path = path;
     this.table = table;
     this.column = column;
@@ -108,4 +121,18 @@ export function problemWithPath(error: ConversionError): string {
 export function relocated(error: unknown, changes: ErrorDetails): unknown {
   if (!(error instanceof ConversionError)) return error;
   return new ConversionError(error.code, partsOf(error).problem, { ...partsOf(error), ...changes });
+}
+
+/** Wraps a function so that its failures say this too. */
+export function failingWith<Args extends unknown[], Result>(
+  details: ErrorDetails,
+  work: (...args: Args) => Result,
+): (...args: Args) => Result {
+  return (...args) => {
+    try {
+      return work(...args);
+    } catch (error) {
+      throw relocated(error, details);
+    }
+  };
 }

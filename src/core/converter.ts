@@ -31,6 +31,14 @@ export interface Storage {
   readonly maxLength?: number;
   readonly precision?: number;
   readonly scale?: number;
+  /** A decimal whose model is a `number`, and which a document holds as one. */
+  readonly isNumber?: true;
+  /** The type that `sqlType` names. */
+  readonly sqlType?: string;
+  /** The IANA zone of a timestamp in a column that has none. */
+  readonly zone?: string;
+  /** A date or a time is read only in the text that is written. */
+  readonly isStrict?: true;
 }
 
 /**
@@ -106,3 +114,6 @@ export function leastQueryable(...levels: readonly Queryable[]): Queryable {
   if (levels.includes('none')) return 'none';
   return levels.includes('equality') ? 'equality' : 'order';
 }
+
+/** In a text column, a value of one of these kinds is its plain text, on every database. */
+export const SPELLED_AS_TEXT: readonly StorageKind[] = ['text', 'int', 'safeInt', 'int64', 'uuid', 'date', 'time'];

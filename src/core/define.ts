@@ -1,3 +1,4 @@
+import { failingWith } from './conversion-error.js';
 import type { Converter, EnumConverter, Queryable, Storage } from './converter.js';
 import { NO_TRAITS, TRAITS, traitsOf, unwrapping, type Reader, type Source, type Traits } from './traits.js';
 
@@ -25,8 +26,8 @@ export function define<Model, Stored>(definition: Sparse<Model, Stored>): Conver
     return read;
   };
   const converter: Converter<Model, Stored> = {
-    encode,
-    decode: reader(STORED_VALUES),
+    encode: failingWith({ operation: 'write' }, encode),
+    decode: failingWith({ operation: 'read' }, reader(STORED_VALUES)),
     equals,
     snapshot,
     storage: Object.freeze(storage),
@@ -37,6 +38,11 @@ export function define<Model, Stored>(definition: Sparse<Model, Stored>): Conver
   return Object.freeze(Object.defineProperty(converter, TRAITS, { value: { ...NO_TRAITS, ...definition, reader } }));
 }
 
+/** A converter's `encode` without the wrapper that names the operation, for callers that run it on every value. */
+export function encoderOf<Model, Stored>(converter: Converter<Model, Stored>): (model: Model) => Stored {
+  return (traitsOf(converter) as Partial<Definition<Model, Stored>>).encode ?? converter.encode.bind(converter);
+}
+
 /** A converter's whole definition, for a wrapper that changes part of it. */
 export function definitionOf<Model, Stored>(converter: Converter<Model, Stored>): Definition<Model, Stored> {
   return {
@@ -44,7 +50,7 @@ export function definitionOf<Model, Stored>(converter: Converter<Model, Stored>)
     storage: converter.storage,
     queryable: converter.queryable,
     values: (converter as Partial<EnumConverter<Model>>).values,
-    encode: converter.encode.bind(converter),
+    encode: encoderOf(converter),
     equals: converter.equals.bind(converter),
     snapshot: converter.snapshot.bind(converter),
   };
@@ -71,11 +77,16 @@ export function through<Model, Inner, Stored>(
   toInner: (model: Model) => Inner,
 ): Required<Pick<Definition<Model, Stored>, 'encode' | 'equals' | 'search' | 'secrecy'>> {
   const { encode, equals, search, secrecy } = inner;
-  const [otherSpellings, identity] = [search.otherSpellings, secrecy?.identity];
+  const [{ spellings, nearest }, identity] = [search, secrecy?.identity];
   return {
     encode: (model) => encode(toInner(model)),
     equals: (a, b) => equals(toInner(a), toInner(b)),
-    search: { ...search, otherSpellings: otherSpellings && ((model) => otherSpellings(toInner(model))) },
+    search: {
+      ...search,
+      spellings: spellings?.map((spelling) => ({ ...spelling, spell: (model) => spelling.spell(toInner(model)) })),
+      nearest: nearest && ((model, direction) => nearest(toInner(model), direction)),
+      members: undefined,
+    },
     secrecy: secrecy && { ...secrecy, identity: identity && ((model) => identity(toInner(model))) },
   };
 }
@@ -96,4 +107,10 @@ export function scalar<Model, Stored>(definition: ScalarDefinition<Model, Stored
     reader: unwrapping(storage, decode),
     ...definition,
   });
+}
+
+/** The models of a converter that has a closed list of them, each with the member that gives it its rank. */
+export function rankingOf<Model>(converter: Converter<Model>): ReadonlyMap<Model, unknown> | undefined {
+  const { values } = converter as Partial<EnumConverter<Model>>;
+  return values ? new Map(values.map((value) => [value, value])) : traitsOf(converter).search.members?.();
 }

@@ -28,13 +28,15 @@ export interface Format {
 export function formatOf(converter: AnyConverter): Format {
   const { layout, fields, items } = traitsOf(converter).shape;
   const { allowsNull, allowsUndefined, readsNull } = traitsOf(converter).nulls;
-  const { kind, ...limits } = converter.storage;
+  const { kind, maxLength, precision, scale } = converter.storage;
   const { members, encryption } = layout ?? {};
   const inner = items ?? layout?.entries ?? encryption?.inner;
   return {
     type: layout?.name ?? kind,
     storage: kind,
-    ...limits,
+    maxLength,
+    precision,
+    scale,
     settings: layout?.settings,
     optional: allowsNull || allowsUndefined || readsNull || undefined,
     members: members && Object.fromEntries([...members].map(([stored, { name }]) => [String(stored), name])),

@@ -47,7 +47,10 @@ export { union } from './documents/union.js';
 
 export { bigintAsBytes, bytesAsBase64, uuidAsBytes } from './existing/binary.js';
 export { boolAsInt, boolAsString } from './existing/booleans.js';
-export { dateAsEpoch, dateAsString, dateAsTicks } from './existing/dates.js';
+export { dateAsBinary, dateAsEpoch, dateAsString, dateAsTicks } from './existing/dates.js';
+export { bigintAsDecimal, numberAsDecimal } from './existing/decimals.js';
 export { decimalAsInt, numberAsString } from './existing/numbers.js';
+export { sqlType } from './existing/sql-type.js';
 export { temporal } from './existing/temporal.js';
 export { url } from './existing/url.js';
+export { uuidAsString } from './existing/uuid-text.js';

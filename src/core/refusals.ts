@@ -22,18 +22,6 @@ export function invalidDefinition(problem: string): ConversionError {
   return valueFree('INVALID_DEFINITION', problem);
 }
 
-export function checkWholeOption(name: string, value: number, min: number, max: number): void {
-  if (!Number.isInteger(value) || value < min || value > max) {
-    throw refusal('INVALID_DEFINITION', value, `a whole number from ${min} to ${max}`, `Correct the ${name} option.`);
-  }
-}
-
-export function checkChoiceOption(name: string, value: unknown, choices: readonly string[]): void {
-  if (!choices.includes(value as string)) {
-    throw refusal('INVALID_DEFINITION', value, `one of ${choices.join(', ')}`, `Correct the ${name} option.`);
-  }
-}
-
 /** A fault of the stored value, as opposed to one of the set-up, which would hide every row behind a fallback. */
 export function isUnreadable(error: unknown): error is ConversionError {
   return error instanceof ConversionError && error.code !== 'SETUP_REQUIRED' && error.code !== 'INVALID_DEFINITION';

@@ -83,8 +83,12 @@ export interface ModelTraits<Model> {
   readonly modelClass?: ClassOf<unknown> | undefined;
   /** The application's own functions stand between the two. */
   readonly isMapped?: boolean | undefined;
+  /** The model has no room for the unknown keys of its object, so they do not make two models differ. */
+  readonly hidesKeys?: boolean | undefined;
   /** The model is the stored number itself, so the database can do arithmetic on it. */
   readonly isPlainNumber?: boolean | undefined;
+  /** Makes a model of an exact sum or quotient, which need not fit the converter. */
+  readonly fromTotal?: ((sum: string, count: bigint) => Model) | undefined;
   /** If a model holds keys that the definition does not know, a function that copies them onto another model. */
   readonly unknownKeys?: ((model: Model) => ((other: Model) => Model) | undefined) | undefined;
 }
@@ -96,12 +100,28 @@ export interface NullTraits {
   readonly readsNull?: boolean | undefined;
 }
 
-/** Which stored values stand for a model, besides the one that is written. */
+/** One more way in which rows may hold a model. Filters match it too. */
+export interface Spelling<Model> {
+  /** The converter that wrote it, if that is an older format. */
+  readonly format?: AnyConverter | undefined;
+  spell(this: void, model: Model): readonly unknown[];
+  /** The most that `spell` returns, for SQL that is fixed before the model is known. */
+  most(this: void): number;
+}
+
+export type Direction = 'up' | 'down';
+
+/** What filters need in order to compare stored values as their models compare. */
 export interface SearchTraits<Model, Stored> {
-  /** The declared ones, which filters match too. */
-  readonly otherSpellings?: ((model: Model) => readonly Stored[]) | undefined;
-  /** The most that `otherSpellings` returns, for SQL that is fixed before the model is known. */
-  readonly maxOtherSpellings?: (() => number) | undefined;
+  readonly spellings?: readonly Spelling<Model>[] | undefined;
+  /** For the bound of a range: the first stored value on that side of a model. Past them all, it is an infinity. */
+  readonly nearest?: ((model: Model, direction: Direction) => Stored | number) | undefined;
+  /** The model is a `Date`, and many stored values of this form read as the same one. */
+  readonly dateForm?: 'text' | 'ticks' | 'binary' | undefined;
+  /** Each model of a closed list, with the enum member or boolean that it stands for. */
+  readonly members?: (() => ReadonlyMap<Model, unknown>) | undefined;
+  /** The application has said that the stored value tells nothing about the model, not even in part. */
+  readonly isOpaque?: boolean | undefined;
   /** Whether reading this value would rest on tolerance rather than on a declared spelling. */
   readonly guesses?: ((raw: unknown) => boolean) | undefined;
   /** Whether a value bears this format's mark, so that no unmarked format may read it. */
@@ -162,4 +182,16 @@ export function checkConverter(value: unknown): asserts value is AnyConverter {
       'Make one, as with text() or enumAsString(MyEnum), and check its import.',
     );
   }
+}
+
+/** Each stored value that stands for a model besides the written one, with the converter whose kind it is of. */
+export function otherSpellings<Model>(converter: Converter<Model>, model: Model): [unknown, AnyConverter][] {
+  return (traitsOf(converter).search.spellings ?? []).flatMap(({ format = converter, spell }) =>
+    spell(model).map((stored): [unknown, AnyConverter] => [stored, format]),
+  );
+}
+
+/** Copies onto `other` the keys that `model` holds for a newer release. */
+export function withUnknownKeysOf<Model>({ unknownKeys }: ModelTraits<Model>, model: Model, other: Model): Model {
+  return model == null || other == null || model === other ? other : (unknownKeys?.(model)?.(other) ?? other);
 }

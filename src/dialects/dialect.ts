@@ -1,5 +1,6 @@
 import type { PathSegment } from '../core/conversion-error.js';
-import type { Queryable, Storage, StorageKind } from '../core/converter.js';
+import type { AnyConverter, Queryable, Storage, StorageKind } from '../core/converter.js';
+import type { Direction } from '../core/traits.js';
 import type { Packing } from './packing.js';
 import type { DriverValue, SqlFragment, TextBinding } from './sql-fragment.js';
 
@@ -9,6 +10,10 @@ export interface ColumnType {
   readonly length?: number | undefined;
   readonly precision?: number | undefined;
   readonly scale?: number | undefined;
+  /** What stands in its parentheses, if that is no size: `Point, 4326`. */
+  readonly modifiers?: readonly string[] | undefined;
+  /** Other rows hold its values as their keys, so a text that could be spelled better must stay as it is. */
+  readonly isLinked?: boolean | undefined;
 }
 
 /** How one database holds one kind of stored value. It is never given null. */
@@ -23,10 +28,17 @@ export interface TypeHandler<Stored = unknown> {
   readonly isJsonText?: boolean;
   /** For DDL, which takes no parameters. */
   literal(stored: Stored): string;
-  /** A second spelling that rows of this type may hold. It sorts right after the written one. */
-  readonly alsoSpelled?: ((written: DriverValue) => DriverValue) | undefined;
-  /** Wraps both sides of an equality, where equal values can be stored differently. */
-  readonly comparable?: (value: SqlFragment) => SqlFragment;
+  /**
+   * For an operand, which need not fit the column: the first value on that side of it that the column can hold. Past
+   * them all, it is an infinity.
+   */
+  nearest?(stored: Stored, direction: Direction): DriverValue;
+  /** Wraps both sides of a comparison, where equal values can be stored differently. */
+  readonly comparable?: ((value: SqlFragment) => SqlFragment) | undefined;
+  /** Turns a value that is not of this kind into NULL, so that it matches nothing. */
+  readonly ifReadable?: ((value: SqlFragment) => SqlFragment) | undefined;
+  /** Dates come in one text, which sorts as they do. */
+  readonly isCanonical?: boolean;
   /** Wraps a bound value, where drivers would not all send it alike. */
   readonly operand?: ((bound: SqlFragment) => SqlFragment) | undefined;
   readonly asText?: TextBinding | undefined;
@@ -39,7 +51,9 @@ export interface TypeHandler<Stored = unknown> {
   /** The database's plain `now()` would store the session's local time here, so `now` must replace it. */
   readonly needsOwnNow?: boolean;
   /** SQL for `column + amount` that is exact or fails, if the database can do that. */
-  readonly add?: (column: string, amount: string) => string;
+  readonly add?: ((column: string, amount: string) => string) | undefined;
+  /** The same for a sum of decimals, where the plain one would add up doubles. */
+  readonly sum?: ((column: SqlFragment, distinct: SqlFragment) => SqlFragment) | undefined;
 }
 
 /** SQL for changing a column's type with no program at hand, as in a generated migration. Names come quoted. */
@@ -54,6 +68,44 @@ export interface Retyping {
   jsonType(column: string): string;
 }
 
+/** SQL over JSON. No expression fails for a row that holds something other than it expects. */
+export interface Documents {
+  /** A column's value, or NULL if that is no JSON or JSON's null. A container may have been encoded twice. */
+  of(column: SqlFragment, handler: TypeHandler, isContainer: boolean): SqlFragment;
+  isJsonNull(column: SqlFragment, handler: TypeHandler): SqlFragment;
+  /** The JSON at a path, which is NULL only if nothing is there. */
+  child(document: SqlFragment, path: readonly PathSegment[]): SqlFragment;
+  /** The value at a path, in the SQL type that its handler is for. */
+  field(document: SqlFragment, path: readonly PathSegment[], converter: AnyConverter): Field;
+  /** The plain form of that expression, if users index it. */
+  indexedField?(
+    column: SqlFragment,
+    handler: TypeHandler,
+    path: readonly PathSegment[],
+    storage: Storage,
+  ): Indexed | undefined;
+  /** NULL for what is no object. */
+  withoutKeys(object: SqlFragment, keys: readonly string[]): SqlFragment;
+  /** NULL for what is no array, as are the next two. */
+  length(array: SqlFragment): SqlFragment;
+  someItem(array: SqlFragment, condition: (item: SqlFragment) => SqlFragment): SqlFragment;
+  /** Whether an array has one of these scalars, each bound as JSON text. `column` is the array, if it is a whole one. */
+  hasScalar(array: SqlFragment, items: readonly SqlFragment[], column?: [SqlFragment, TypeHandler]): SqlFragment;
+  /** Whether a document holds a part, which is bound as JSON text. */
+  readonly contains?: (column: SqlFragment, handler: TypeHandler, part: SqlFragment) => SqlFragment;
+}
+
+export interface Field {
+  readonly expression: SqlFragment;
+  readonly handler: TypeHandler;
+}
+
+export interface Indexed {
+  readonly expression: SqlFragment;
+  /** Where this is false, the expression would fail the query. */
+  readonly guard?: SqlFragment | undefined;
+}
+
 /** All that differs between databases. Shared code asks for a capability, and never for the name. */
 export interface Dialect {
   /** For messages, and as the key of a table. */
@@ -66,6 +118,10 @@ export interface Dialect {
   readonly hasDefaultKeyword: boolean;
   /** Every value can be sent and fetched as its text, which the database parses as the column's type. */
   readonly hasTextProtocol: boolean;
+  /** It calculates with decimals, and not with the doubles near them. */
+  readonly hasExactDecimals: boolean;
+  /** The most values that one statement can bind. */
+  readonly maxParameters: number;
   /** Matches each token of its SQL. */
   readonly tokens: RegExp;
   readonly nestsComments: boolean;
@@ -79,14 +135,18 @@ export interface Dialect {
   keepsText(type: ColumnType): boolean;
   /** The condition of a CHECK that allows NULL and these literals. */
   memberCondition(literals: readonly string[]): SqlFragment;
-  /** With `declared`, a handler for a column type that the application chose. It throws if that type loses data. */
+  /** Reads a type as DDL spells it. With `isEnum`, a name that the database does not have built in is an enum type. */
+  parseType(sql: string, isEnum?: boolean): ColumnType;
+  /**
+   * With `declared`, a handler for a column type that the application chose, which refuses each value that the type would
+   * change. It throws only if the type cannot hold the kind at all.
+   */
   handlerFor(storage: Storage, declared?: ColumnType): TypeHandler;
-  /** A value inside a document, as an expression of the SQL type that the returned handler is for. */
-  field(document: SqlFragment, path: readonly PathSegment[], storage: Storage): [SqlFragment, TypeHandler];
-  /** Whether a JSON array has one of these items, each bound as JSON text. */
-  arrayHas(array: SqlFragment, items: readonly SqlFragment[], areScalars: boolean): SqlFragment;
-  /** Whether a document holds a part, which is bound as JSON text. */
-  readonly jsonContains?: (document: SqlFragment, part: SqlFragment) => SqlFragment;
-  /** Whether text has a part that, without its outer spaces, meets a condition. */
+  readonly documents: Documents;
+  /** Any text of a timestamp that we read, as `2024-03-09 14:05:00.250` in UTC with this many decimals. Else NULL. */
+  dateKey(text: SqlFragment, decimals: number): SqlFragment;
+  /** Text without the spaces, tabs and line breaks around it. */
+  trimmed(text: SqlFragment): SqlFragment;
+  /** Whether text has a part that meets a condition. */
   listHas(list: SqlFragment, separator: string, condition: (part: SqlFragment) => SqlFragment): SqlFragment;
 }

@@ -1,5 +1,5 @@
-import type { EnumConverter } from '../core/converter.js';
-import { traitsOf } from '../core/traits.js';
+import { SPELLED_AS_TEXT, type EnumConverter } from '../core/converter.js';
+import { otherSpellings } from '../core/traits.js';
 import { columnError, type ColumnCodec } from './column-codec.js';
 import { COLUMN, type SqlFragment } from './sql-fragment.js';
 
@@ -22,8 +22,16 @@ export function storedMembers(codec: ColumnCodec): unknown[] {
       'Found a converter with no list of values, expected an enum or boolean one for a CHECK or enum type.';
     throw columnError(codec, 'INVALID_DEFINITION', problem);
   }
-  const { otherSpellings } = traitsOf(converter).search;
-  return values.flatMap((model) => [converter.encode(model), ...(otherSpellings?.(model) ?? [])]);
+  const { kind } = converter.storage;
+  const others = (model: unknown): unknown[] =>
+    otherSpellings(converter, model).flatMap(([stored, { storage }]) =>
+      storage.kind === kind
+        ? [stored]
+        : kind === 'text' && SPELLED_AS_TEXT.includes(storage.kind)
+          ? [String(stored)]
+          : [],
+    );
+  return values.flatMap((model) => [...new Set([converter.encode(model), ...others(model)])]);
 }
 
 /**

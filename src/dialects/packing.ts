@@ -8,6 +8,8 @@ export interface Packable {
   readonly kind: StorageKind;
   readonly typeName: string;
   readonly isArray: boolean;
+  /** Its converter is built on `sqlType`. */
+  readonly isOwnType?: boolean;
 }
 
 /**

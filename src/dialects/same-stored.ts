@@ -15,7 +15,10 @@ export function isSameStored(
   if (raw === written) return true;
   // A Date has been through the driver's parser, which keeps no spelling.
   if (isDate(raw)) return true;
-  const value = handler.fromDriver?.(raw) ?? raw;
+  // A strict timestamp's handler would respell it.
+  const value = converter.storage.isStrict ? raw : (handler.fromDriver?.(raw) ?? raw);
+  if (isBytes(written) && converter.storage.kind !== 'bytes')
+    return String(value) === String(handler.fromDriver?.(written));
   if (isBytes(written)) return typeof value === 'object' && sameBytes(copyBytes(value), written);
   if (typeof written === 'string' && dialect.keepsText(handler.columnType)) return value === written;
   return (

@@ -1,11 +1,12 @@
-import { ConversionError, type ErrorLocation } from '../core/conversion-error.js';
+import { ConversionError, failingWith, type ErrorLocation } from '../core/conversion-error.js';
 import type { AnyConverter } from '../core/converter.js';
 import { DOCUMENT, jsonWriter } from '../core/documents/json-spelling.js';
 import { invalidDefinition, refusal } from '../core/refusals.js';
 import { traitsOf } from '../core/traits.js';
 import { locating, type ColumnCodec } from './column-codec.js';
-import { combined, isOneOf, subjectOf } from './filters.js';
-import { fragment, type SqlFragment } from './sql-fragment.js';
+import { isOneOf } from './filters/equality.js';
+import { subjectOf } from './filters/subjects.js';
+import { combined, fragment, type SqlFragment } from './sql-fragment.js';
 
 export interface SpreadField {
   readonly key: string;
@@ -96,8 +97,8 @@ export function spreadOf(
   return {
     converter,
     fields,
-    split: (model, location = { column: prefix }) => locating(location)(split)(model),
-    join: (parts, location = { column: prefix }) => locating(location)(() => join(parts))(undefined),
+    split: (model, location = { column: prefix }) => locating(location, 'write')(split)(model),
+    join: (parts, location = { column: prefix }) => locating(location, 'read')(() => join(parts))(undefined),
   };
 }
 
@@ -115,7 +116,7 @@ export function spreadIsNull({ fields }: Spread): SqlFragment {
 
 /** As with one column, a row without a value gives NULL, so it matches neither this nor its negation. */
 export function spreadEquals(spread: Spread, codecOf: (key: string) => ColumnCodec, model: unknown): SqlFragment {
-  const parts = spread.split(model);
+  const parts = failingWith({ operation: 'filter' }, () => spread.split(model))();
   const isAbsent = spreadIsNull(spread);
   const conditions = spread.fields.map(({ key, isOptional }) => {
     const codec = partCodec(codecOf(key), key);

@@ -31,12 +31,26 @@ export class Verbatim {
   constructor(readonly sql: unknown) {}
 }
 
-/** Stands for a model that a prepared statement is given later. */
+/** Stands for what a prepared statement is given later, or for what `convert` makes of that. */
 export class Pending {
   constructor(
     readonly placeholder: unknown,
-    readonly convert: (model: unknown) => DriverValue | null = () => null,
+    readonly convert: (given: unknown) => unknown = (given) => given,
   ) {}
+
+  map(next: (value: unknown) => unknown): Pending {
+    return new Pending(this.placeholder, (given) => next(this.convert(given)));
+  }
+}
+
+/** Applies `next` to a value now, or once it is known. Null stays null, and the application's SQL stays as it is. */
+export function mapOperand<Result>(
+  value: unknown,
+  next: (value: unknown) => Result,
+): Result | Pending | Verbatim | null {
+  if (value instanceof Verbatim) return value;
+  if (value instanceof Pending) return value.map((given) => (given == null ? null : next(given)));
+  return value == null ? null : next(value);
 }
 
 export function bound(value: Bound['value']): SqlFragment {
@@ -54,5 +68,29 @@ export function joined(parts: readonly SqlFragment[], separator: string): SqlFra
   return parts.flatMap((part, index) => (index === 0 ? part : [separator, ...part]));
 }
 
-/** The spaces around a list's items that filters look past. */
-export const OUTER_SPACE = ' \t\r\n';
+export function negated(condition: SqlFragment): SqlFragment {
+  return fragment`(NOT (${condition}))`;
+}
+
+// SQLite refuses an expression of over 1,000 levels, and each term of a chain is one.
+const MAX_TERMS = 32;
+
+export function combined(conditions: readonly SqlFragment[], operator: 'AND' | 'OR'): SqlFragment {
+  if (conditions.length === 0) return [operator === 'AND' ? '1 = 1' : '1 = 0'];
+  if (conditions.length <= MAX_TERMS) return fragment`(${joined(conditions, ` ${operator} `)})`;
+  const groups = Array.from({ length: Math.ceil(conditions.length / MAX_TERMS) }, (_, index) =>
+    combined(conditions.slice(index * MAX_TERMS, (index + 1) * MAX_TERMS), operator),
+  );
+  return combined(groups, operator);
+}
+
+export function isAmong(subject: SqlFragment, values: readonly SqlFragment[]): SqlFragment {
+  return values.length === 1
+    ? fragment`${subject} = ${values[0] ?? []}`
+    : fragment`${subject} IN (${joined(values, ', ')})`;
+}
+
+/** True or false for every row, but NULL where the subject is, as a comparison would be. */
+export function always(subject: SqlFragment, outcome: boolean): SqlFragment {
+  return fragment`${subject} ${[outcome ? '=' : '<>']} ${subject}`;
+}

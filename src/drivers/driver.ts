@@ -1,7 +1,11 @@
 import type { ColumnType, Dialect } from '../dialects/dialect.js';
 
 /** Tells the result columns of one statement that belong to a converter. */
-export type IsConverted = (resultColumn: string) => boolean;
+export interface IsConverted {
+  (resultColumn: string): boolean;
+  /** Tells those that are to stay the server's text, whatever their type. It is left out if there are none. */
+  readonly isOwnType?: ((resultColumn: string) => boolean) | undefined;
+}
 
 /** What every driver carries unchanged. The statement casts all else to text, and gives each column a name of its own. */
 export type Cell = string | number | null;

@@ -87,13 +87,16 @@ async function exactQuery(
   values: readonly unknown[] | undefined,
   isConverted: IsConverted,
 ): Promise<Result> {
+  const { isOwnType } = isConverted;
+  const isHeldBack = (oid: number): boolean => !!isOwnType || LOSSY_TYPES.has(oid);
   const getTypeParser = (oid: number, format?: string): Parser =>
-    LOSSY_TYPES.has(oid) ? String : client.getTypeParser(oid, format);
+    isHeldBack(oid) ? String : client.getTypeParser(oid, format);
   const result = await client.query({ text, values, types: { getTypeParser } });
   // Of two result columns with one name, a row holds the last.
   for (const [name, oid] of new Map(result.fields.map((field) => [field.name, field.dataTypeID]))) {
-    if (!LOSSY_TYPES.has(oid) || (isConverted(name) && !JSON_TYPES.includes(oid))) continue;
-    const parse = isConverted(name) ? parseJsonColumn : client.getTypeParser(oid);
+    const isExact = isConverted(name) && LOSSY_TYPES.has(oid);
+    if (!isHeldBack(oid) || isOwnType?.(name) || (isExact && !JSON_TYPES.includes(oid))) continue;
+    const parse = isExact ? parseJsonColumn : client.getTypeParser(oid);
     for (const row of result.rows) if (row[name] !== null) row[name] = parse(row[name] as string);
   }
   return result;

@@ -1,14 +1,18 @@
-import { SPELLED_AS_TEXT } from '../core/compose/with-legacy.js';
-import type { Converter, JsonValue } from '../core/converter.js';
+import { SPELLED_AS_TEXT, type Converter, type JsonValue } from '../core/converter.js';
 import { definitionOf, inherit, type Definition } from '../core/define.js';
 import { discreet } from '../core/discretion.js';
-import { asDocument, identityWriter, jsonWriter, storedAsJson } from '../core/documents/json-spelling.js';
+import {
+  asDocument,
+  identityWriter,
+  jsonWriter,
+  storedAsJson,
+  textUnwrapper,
+} from '../core/documents/json-spelling.js';
 import { canonicalJson } from '../core/documents/json-value.js';
-import { fromHex } from '../core/formats/hex.js';
-import { parseJsonText } from '../core/formats/json-text.js';
 import { checkText } from '../core/formats/unicode.js';
+import { checkedOptions } from '../core/options.js';
 import { invalidDefinition, unlessRefused, valueFree } from '../core/refusals.js';
-import type { Reader, Source } from '../core/traits.js';
+import { otherSpellings, type Reader, type Source } from '../core/traits.js';
 import { cipherFor, looksSealed } from './cipher.js';
 import { deriverOf, type Keyring } from './keyring.js';
 import type { LegacyCipher } from './typeorm-encrypted.js';
@@ -25,7 +29,14 @@ interface EncryptedOptions {
   readonly legacy?: LegacyCipher;
 }
 
-const OPTIONS = ['keyring', 'context', 'deterministic', 'acceptPlaintext', 'legacy'];
+const OPTION_TYPES = {
+  keyring: 'object',
+  context: 'string',
+  deterministic: 'boolean',
+  acceptPlaintext: 'boolean',
+  legacy: 'object',
+} as const;
+const OPTIONS = Object.keys(OPTION_TYPES);
 
 const OUTDATED = { kind: 'outdated ciphertext' } as const;
 
@@ -39,7 +50,7 @@ const MAX_CONTEXT_LENGTH = 255;
  * const ssn = encrypted(c.text(), { keyring: keys, context: 'users.ssn', deterministic: true });
  */
 export function encrypted<Model>(inner: Converter<Model>, options: EncryptedOptions): Converter<Model, string> {
-  const { context = '', deterministic = false, acceptPlaintext = false, legacy } = checked({ ...options });
+  const { context = '', deterministic = false, acceptPlaintext = false, legacy } = checked(options);
   const traits = definitionOf(inner);
   if (deterministic && traits.secrecy) {
     throw invalidDefinition(
@@ -92,14 +103,19 @@ export function encrypted<Model>(inner: Converter<Model>, options: EncryptedOpti
     });
   };
 
-  const otherSpellings = (model: Model): string[] => {
-    const stored = [inner.encode(model), ...(traits.search.otherSpellings?.(model) ?? [])];
-    const plaintexts = stored.map((each) => canonicalJson(storedAsJson(each) as JsonValue));
+  const spell = (model: Model): string[] => {
+    const stored = [[inner.encode(model), inner] as const, ...otherSpellings(inner, model)];
+    const plaintexts = stored.map(([each, { storage }]) => canonicalJson(storedAsJson(each, storage) as JsonValue));
     const ids = [ring.activeId(), ...ring.ids().filter((id) => id !== ring.activeId())];
     const sealed = ids.flatMap((id) => plaintexts.map((plaintext) => cipher.seal(plaintext, id)));
-    return [...sealed.slice(1), ...(acceptPlaintext ? stored.map(String) : [])];
+    return [...sealed.slice(1), ...(acceptPlaintext ? stored.map(([each]) => String(each)) : [])];
   };
-  const findsEveryRow = !legacy && (!acceptPlaintext || SPELLED_AS_TEXT.includes(inner.storage.kind));
+  const most = (): number =>
+    (ring.ids().length + Number(acceptPlaintext)) *
+      (traits.search.spellings ?? []).reduce((sum, each) => sum + each.most(), 1) -
+    1;
+  const plainKinds = [inner, ...(traits.shape.layout?.formats ?? [])].map(({ storage }) => storage.kind);
+  const findsEveryRow = !legacy && (!acceptPlaintext || plainKinds.every((kind) => SPELLED_AS_TEXT.includes(kind)));
   const isSearchable = deterministic && findsEveryRow && inner.queryable !== 'none';
   const alsoReads = [...(acceptPlaintext ? ['plaintext' as const] : []), ...(legacy ? ['legacy' as const] : [])];
   const layout = {
@@ -114,11 +130,12 @@ export function encrypted<Model>(inner: Converter<Model>, options: EncryptedOpti
     // Nothing can be seen, listed or added up in a ciphertext.
     values: undefined,
     shape: { layout, fields: undefined, items: undefined, isPlainJson: undefined },
-    model: { isPlainNumber: false, unknownKeys: undefined },
+    model: { isPlainNumber: false },
     search: {
-      otherSpellings: isSearchable ? secretly(otherSpellings) : undefined,
-      maxOtherSpellings: () =>
-        (ring.ids().length + Number(acceptPlaintext)) * (1 + (traits.search.maxOtherSpellings?.() ?? 0)) - 1,
+      spellings: isSearchable ? [{ spell: secretly(spell), most }] : undefined,
+      nearest: undefined,
+      dateForm: undefined,
+      members: undefined,
       claims: looksSealed,
       guesses: (raw) => !looksSealed(raw),
     },
@@ -130,7 +147,8 @@ export function encrypted<Model>(inner: Converter<Model>, options: EncryptedOpti
   });
 }
 
-function checked(options: EncryptedOptions): EncryptedOptions {
+function checked(given: EncryptedOptions): EncryptedOptions {
+  const options = checkedOptions('encrypted', given, OPTION_TYPES);
   // An ignored `iv` or a misspelled `deterministic` would be a silent surprise.
   const unknown = Object.keys(options).find((name) => !OPTIONS.includes(name));
   if (unknown) throw invalidDefinition(`Found the option ${unknown}, expected only ${OPTIONS.join(', ')}.`);
@@ -148,11 +166,3 @@ function checked(options: EncryptedOptions): EncryptedOptions {
   }
   return options;
 }
-
-/** For values of any kind that now stand in a text column. */
-const textUnwrapper: NonNullable<Source['unwrapper']> = ({ kind }) => {
-  if (kind === 'json') return (raw) => (typeof raw === 'string' ? parseJsonText(raw) : raw);
-  if (kind === 'bytes')
-    return (raw) => (typeof raw === 'string' && raw.startsWith('\\x') ? fromHex(raw.slice(2)) : raw);
-  return undefined;
-};

@@ -1,5 +1,6 @@
 import { createDecipheriv, createSecretKey, type DecipherGCM } from 'node:crypto';
-import { checkWholeOption, invalidDefinition, valueFree } from '../core/refusals.js';
+import { checkWholeOption } from '../core/options.js';
+import { invalidDefinition, valueFree } from '../core/refusals.js';
 
 /** Reads values that another library encrypted. */
 export interface LegacyCipher {

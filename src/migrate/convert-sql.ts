@@ -1,5 +1,6 @@
 import type { EnumConverter, Given } from '../core/converter.js';
-import { checkChoiceOption, invalidDefinition, unlessRefused } from '../core/refusals.js';
+import { checkChoiceOption } from '../core/options.js';
+import { invalidDefinition, unlessRefused } from '../core/refusals.js';
 import { checkConverter } from '../core/traits.js';
 import { conversionOf } from './conversion.js';
 import { ENGINES, type Engine } from './engines.js';

@@ -1,6 +1,7 @@
 import type { ErrorLocation } from '../core/conversion-error.js';
 import type { Converter, Given } from '../core/converter.js';
-import { checkWholeOption, refusal } from '../core/refusals.js';
+import { checkWholeOption } from '../core/options.js';
+import { refusal } from '../core/refusals.js';
 import { quoteIdentifier } from '../dialects/quoting.js';
 
 export interface TableName {

@@ -37,7 +37,7 @@ export function storedForm(converter: AnyConverter, { dialect, location, type, i
   const codec = isArray ? arrayCodec(item) : item;
   // An array's own syntax is refused before any item's converter could keep its values back.
   const read = isArray ? locating(location)(discreet(traitsOf(converter).secrecy, codec.read)) : codec.read;
-  const isParsed = dialect.hasTextProtocol && !isArray && /^jsonb?$/.test(type.name);
+  const isParsed = dialect.hasTextProtocol && !isArray && !converter.storage.sqlType && /^jsonb?$/.test(type.name);
   const holdsJson = converter.storage.kind === 'json';
 
   const isSameItem = (raw: unknown, written: unknown): boolean => {
@@ -79,7 +79,10 @@ export function updatedValue(form: StoredForm, raw: unknown, reading: Reading): 
   const { secrecy } = traitsOf(form.codec.converter);
   const saw = (kind: ReadEvent['kind']): boolean => reading.events.some((event) => event.kind === kind);
   // Finer digits are no fault of spelling. But with an old format or key, the row would not stay readable.
-  if (saw('dropped digits') && !saw('older format') && !secrecy) return undefined;
+  if (saw('dropped digits') && !saw('older format') && !secrecy) {
+    // A range misses a text with a space before it.
+    return typeof raw === 'string' && raw !== raw.trimStart() ? raw.trim() : undefined;
+  }
   const written = form.write(reading.model);
   if (saw('outdated ciphertext')) return written;
   if (!secrecy?.isRandom) return form.isSame(raw, written) ? undefined : written;

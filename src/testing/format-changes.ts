@@ -9,6 +9,7 @@ const AUDIT = 'Check with auditColumn() that every row still fits, and repair th
 const RENUMBER =
   'Pin the old forms with the numbers or names option, or run convertColumn() from a converter that does.';
 const RESPELL = 'Run rewriteColumn(), or filters will miss the old rows.';
+const AS_WRITTEN = 'Run rewriteColumn() first, or rows in another text will no longer be read.';
 const INTEGERS = ['int', 'safeInt', 'int64'];
 const NUMBERS = [...INTEGERS, 'float', 'decimal'];
 
@@ -88,6 +89,9 @@ function describe({ type, storage, scale }: Format): string {
 }
 
 function narrowedLimits(before: Format, now: Format): string[] {
+  // Without a size, a decimal has any digits, and no trailing zeros.
+  if (before.storage === 'decimal' && (before.precision === undefined) !== (now.precision === undefined))
+    return [`${describe(before)} became ${describe(now)}. ${CONVERT}`];
   const { maxLength = Infinity, precision = 0, scale = 0 } = before;
   const { maxLength: newLength = Infinity, precision: newPrecision = 0, scale: newScale = 0 } = now;
   const sizes = `decimal(${precision}, ${scale}) became decimal(${newPrecision}, ${newScale})`;
@@ -99,11 +103,16 @@ function narrowedLimits(before: Format, now: Format): string[] {
 }
 
 function changedSettings({ settings = {} }: Format, now: Format): string[] {
-  return Object.entries(settings).flatMap(([name, value]) => {
-    const current = now.settings?.[name];
-    if (current === value || (name === 'deterministic' && value)) return [];
-    const migration = name === 'deterministic' ? RESPELL : CONVERT;
-    return [`the option ${name} changed from ${JSON.stringify(value)} to ${JSON.stringify(current)}. ${migration}`];
+  return Object.keys({ ...settings, ...now.settings }).flatMap((name) => {
+    const [value, current] = [settings[name], now.settings?.[name]];
+    // Every style of a date reads and finds the others, unless it is strict.
+    const isHarmless =
+      name === 'style' ? !now.settings?.strict : (name === 'deterministic' || name === 'strict') && value;
+    if (current === value || isHarmless) return [];
+    const migration =
+      name === 'strict' ? AS_WRITTEN : /^(?:deterministic|upperCase|hyphens)$/.test(name) ? RESPELL : CONVERT;
+    const [from, to] = [value, current].map((setting) => JSON.stringify(setting) ?? 'its default');
+    return [`the option ${name} changed from ${from} to ${to}. ${migration}`];
   });
 }
 

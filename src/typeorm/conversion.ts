@@ -18,6 +18,8 @@ export interface Conversion {
   readonly spread: Spread | undefined;
   /** Its default, if that is a model value. */
   readonly modelDefault: { readonly model: unknown; readonly literal: string } | undefined;
+  /** The database would fill it with the present time in a form that its converter misreads, so we do. */
+  readonly takesClock: boolean;
 }
 
 // Registered, so that `toDatabase` works from the other module format.

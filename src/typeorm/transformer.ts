@@ -2,7 +2,7 @@ import { FindOperator, type ValueTransformer } from 'typeorm';
 import { isDate } from '../core/built-in-objects.js';
 import type { AnyConverter, Converter, EnumConverter, StorageKind } from '../core/converter.js';
 import { mapItems } from '../core/documents/path.js';
-import { refusal, unlessRefused } from '../core/refusals.js';
+import { refusal, unlessRefused, valueFree } from '../core/refusals.js';
 import { traitsOf, type Reader, type Source } from '../core/traits.js';
 import { postgres } from '../dialects/postgres/index.js';
 import { isOperator } from './filters/find-operators.js';
@@ -32,8 +32,9 @@ export function transformer<Model>(converter: Converter<Model>): ValueTransforme
 }
 
 function encoder(converter: AnyConverter): (model: unknown) => unknown {
-  const { kind } = converter.storage;
+  const { kind, zone } = converter.storage;
   const encode = (model: unknown): unknown => {
+    if (zone !== undefined) throw zoneNeedsSetup();
     try {
       return forTypeorm(converter.encode(model), kind);
     } catch (error) {
@@ -43,6 +44,13 @@ function encoder(converter: AnyConverter): (model: unknown) => unknown {
     }
   };
   return encode;
+}
+
+function zoneNeedsSetup(): Error {
+  return valueFree(
+    'SETUP_REQUIRED',
+    'Found a timestamp with a zone, which TypeORM alone would ignore. Pass the DataSource to withConverters().',
+  );
 }
 
 /** TypeORM spells a `Date` alike in writes and filters. But it has only milliseconds, and `pg` writes it in local time. */
@@ -71,6 +79,7 @@ function decoder(converter: AnyConverter): Reader<unknown> {
   const isPrimitiveModel = primitiveWatch(converter, read);
 
   const decode = (raw: unknown): unknown => {
+    if (raw != null && converter.storage.zone !== undefined) throw zoneNeedsSetup();
     if (raw === undefined || (raw === null && !readsNull) || isModel(raw) || isPrimitiveModel(raw)) return raw;
     const isList = Array.isArray(raw) && converter.storage.kind !== 'json';
     const model = isList ? mapItems<unknown, unknown>(raw, decode) : read(raw);

@@ -1,6 +1,7 @@
 import type { DataSource } from 'typeorm';
 import { ConversionError } from '../core/conversion-error.js';
-import { checkChoiceOption, refusal } from '../core/refusals.js';
+import { checkChoiceOption } from '../core/options.js';
+import { refusal } from '../core/refusals.js';
 import type { Driver } from '../drivers/driver.js';
 import { driverOfTypeorm, TYPEORM_TYPES } from '../drivers/index.js';
 import { extendDataSource } from './hooks/data-source.js';

@@ -1,5 +1,6 @@
 import type { EnumConverter } from '../converter.js';
 import { scalar } from '../define.js';
+import { checkNoOptions } from '../options.js';
 import { refusal, wrongType } from '../refusals.js';
 
 const TRUE_FORMS: readonly unknown[] = [true, 1, 1n, '1', 't', 'true'];
@@ -11,7 +12,8 @@ const FALSE_FORMS: readonly unknown[] = [false, 0, 0n, '0', 'f', 'false'];
  * @example
  * const isActive = c.bool();
  */
-export function bool(): EnumConverter<boolean, boolean> {
+export function bool(...extra: []): EnumConverter<boolean, boolean> {
+  checkNoOptions('bool', extra);
   return scalar<boolean, boolean>({
     storage: { kind: 'bool' },
     queryable: 'order',

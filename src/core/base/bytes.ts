@@ -1,6 +1,7 @@
 import { isBytes, tagOf } from '../built-in-objects.js';
 import type { Converter } from '../converter.js';
 import { scalar } from '../define.js';
+import { checkNoOptions } from '../options.js';
 import { wrongType } from '../refusals.js';
 
 /**
@@ -9,7 +10,8 @@ import { wrongType } from '../refusals.js';
  * @example
  * const thumbnail = c.bytes();
  */
-export function bytes(): Converter<Uint8Array, Uint8Array> {
+export function bytes(...extra: []): Converter<Uint8Array, Uint8Array> {
+  checkNoOptions('bytes', extra);
   return scalar<Uint8Array, Uint8Array>({
     storage: { kind: 'bytes' },
     queryable: 'order',

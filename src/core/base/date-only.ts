@@ -2,6 +2,7 @@ import type { Converter } from '../converter.js';
 import { scalar } from '../define.js';
 import { DAY } from '../formats/iso-time.js';
 import { formatMoment, parseMoment } from '../formats/moment.js';
+import { checkNoOptions } from '../options.js';
 import { refusal } from '../refusals.js';
 
 /**
@@ -10,7 +11,8 @@ import { refusal } from '../refusals.js';
  * @example
  * c.dateOnly().encode('2024-03-09'); // '2024-03-09'
  */
-export function dateOnly(): Converter<string, string> {
+export function dateOnly(...extra: []): Converter<string, string> {
+  checkNoOptions('dateOnly', extra);
   return scalar<string, string>({ storage: { kind: 'date' }, queryable: 'order', encode: spellDay, decode: spellDay });
 }
 

@@ -1,6 +1,7 @@
 import type { Converter } from '../converter.js';
 import { scalar } from '../define.js';
 import { exactNumber } from '../formats/numeral.js';
+import { checkNoOptions } from '../options.js';
 import { refusal, wrongType } from '../refusals.js';
 
 /**
@@ -9,11 +10,13 @@ import { refusal, wrongType } from '../refusals.js';
  * @example
  * const latitude = c.float();
  */
-export function float(): Converter<number, number> {
+export function float(...extra: []): Converter<number, number> {
+  checkNoOptions('float', extra);
   return scalar<number, number>({
     storage: { kind: 'float' },
     queryable: 'order',
     model: { isPlainNumber: true },
+    search: { nearest: (model) => (isInfinite(model) ? model : checkFinite(model)) },
     encode: checkFinite,
     decode: readFloat,
   });
@@ -25,6 +28,10 @@ export function checkFinite(value: unknown): number {
     throw refusal('OUT_OF_RANGE', value, 'a finite number', 'Check the calculation, or store null for "no value".');
   }
   return value + 0; // adding 0 turns -0 into 0
+}
+
+export function isInfinite(value: unknown): value is number {
+  return value === Infinity || value === -Infinity;
 }
 
 export function readFloat(stored: unknown): number {

@@ -2,7 +2,9 @@ import type { ConversionError } from '../conversion-error.js';
 import type { Converter } from '../converter.js';
 import { scalar } from '../define.js';
 import { formatNumeral, parseNumeral, wholeDigits } from '../formats/numeral.js';
+import { checkNoOptions } from '../options.js';
 import { refusal, wrongType } from '../refusals.js';
+import { checkFinite, isInfinite } from './float.js';
 
 const INT64_MIN = -(2n ** 63n);
 const INT64_MAX = 2n ** 63n - 1n;
@@ -15,7 +17,8 @@ const PLAIN_DIGITS = /^-?\d{1,19}$/;
  * @example
  * const quantity = c.int();
  */
-export function int(): Converter<number, number> {
+export function int(...extra: []): Converter<number, number> {
+  checkNoOptions('int', extra);
   return wholeNumber('int', -(2 ** 31), 2 ** 31 - 1);
 }
 
@@ -25,7 +28,8 @@ export function int(): Converter<number, number> {
  * @example
  * const sizeInBytes = c.safeInt();
  */
-export function safeInt(): Converter<number, number> {
+export function safeInt(...extra: []): Converter<number, number> {
+  checkNoOptions('safeInt', extra);
   return wholeNumber('safeInt', Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER);
 }
 
@@ -35,7 +39,12 @@ export function safeInt(): Converter<number, number> {
  * @example
  * c.int64().encode(9007199254740993n); // 9007199254740993n
  */
-export function int64(): Converter<bigint, bigint> {
+export function int64(...extra: []): Converter<bigint, bigint> {
+  checkNoOptions('int64', extra);
+  const checkType = (model: unknown): bigint => {
+    if (typeof model !== 'bigint') throw wrongType(model, 'a bigint');
+    return model;
+  };
   const check = (value: bigint): bigint => {
     if (value < INT64_MIN || value > INT64_MAX) throw outOfRange(value, INT64_MIN, INT64_MAX);
     return value;
@@ -44,10 +53,8 @@ export function int64(): Converter<bigint, bigint> {
     storage: { kind: 'int64' },
     queryable: 'order',
     model: { isPlainNumber: true },
-    encode(model) {
-      if (typeof model !== 'bigint') throw wrongType(model, 'a bigint');
-      return check(model);
-    },
+    search: { nearest: (model) => within(checkType(model), INT64_MIN, INT64_MAX) },
+    encode: (model) => check(checkType(model)),
     decode: (stored) => check(readInteger(stored)),
   });
 }
@@ -62,12 +69,23 @@ function wholeNumber(kind: 'int' | 'safeInt', min: number, max: number): Convert
     storage: { kind },
     queryable: 'order',
     model: { isPlainNumber: true },
+    search: {
+      nearest(model, direction) {
+        const limit = isInfinite(model) ? model : checkFinite(model);
+        return within((direction === 'up' ? Math.ceil(limit) : Math.floor(limit)) + 0, min, max);
+      },
+    },
     encode(model) {
       if (typeof model !== 'number') throw wrongType(model, 'a number');
       return check(model);
     },
     decode: (stored) => check(typeof stored === 'number' ? stored : readInteger(stored)),
   });
+}
+
+/** The value, or the infinity on its side if it is out of range. */
+export function within<Value extends number | bigint>(value: Value, min: Value, max: Value): Value | number {
+  return value < min ? -Infinity : value > max ? Infinity : value;
 }
 
 /** Drivers return integers as numbers, bigints or text. */

@@ -1,85 +1,62 @@
 import { isDate } from '../built-in-objects.js';
-import { ConversionError } from '../conversion-error.js';
-import type { Converter, Storage } from '../converter.js';
-import { scalar } from '../define.js';
+import type { Converter } from '../converter.js';
 import { formatIsoTime, parseIsoTime } from '../formats/iso-time.js';
-import { isWithinYears, outsideYears, parseMoment } from '../formats/moment.js';
-import { wrongType } from '../refusals.js';
-import { unwrapping, type Layout, type Source } from '../traits.js';
+import { checkAsWritten, formatMoment, isWithinYears, millisecondOf, parseMoment } from '../formats/moment.js';
+import { zoneNamed, type Zone } from '../formats/zone.js';
+import { checkedOptions } from '../options.js';
+import { refusal } from '../refusals.js';
+import type { Source } from '../traits.js';
+import { storedDate, timeOf, type DateFormat } from './stored-date.js';
 
 /**
  * An instant, as a `Date`. Stored digits finer than a millisecond are dropped on read; `temporal` keeps them.
  *
+ * A column without a time zone holds UTC, or the wall clock of `zone`. With `strict`, only what this converter writes is
+ * read, and filters are plain comparisons.
+ *
  * @example
  * c.timestamp().encode(new Date(0)); // '1970-01-01T00:00:00.000Z'
  */
-export function timestamp(): Converter<Date, string> {
-  return isoDate({ storage: { kind: 'timestamp' } });
-}
-
-interface DateFormat {
-  readonly storage: Storage;
-  readonly layout?: Layout;
-}
-
-export function isoDate(format: DateFormat): Converter<Date, string> {
-  return storedDate(
-    format,
-    formatIsoTime,
-    readTime,
-    (stored) => typeof stored === 'string' && /\.\d{3}0*[1-9]/.test(stored),
-  );
-}
-
-/** A `Date` converter from functions over milliseconds since 1970. */
-export function storedDate<Stored>(
-  { storage, layout }: DateFormat,
-  encodeTime: (time: number) => Stored,
-  decodeTime: (stored: unknown) => number,
-  hasFinerDigits: (stored: unknown) => boolean = () => false,
-): Converter<Date, Stored> {
-  const decode = (stored: unknown): Date => {
-    const time = decodeTime(stored);
-    if (!isWithinYears(time)) throw outsideYears(stored);
-    return new Date(time);
-  };
-  const noticing = (notice: Source['notice'], stored: unknown): Date => {
-    const model = decode(stored);
-    if (hasFinerDigits(stored)) notice?.({ kind: 'dropped digits' });
-    return model;
-  };
-  return scalar<Date, Stored>({
-    storage,
-    shape: { layout },
-    queryable: 'order',
-    encode: (model) => encodeTime(timeOf(model)),
-    decode,
-    reader: (source) =>
-      unwrapping(storage, source.notice ? (stored) => noticing(source.notice, stored) : decode)(source),
-    equals(a, b) {
-      const first = timeOf(a);
-      const second = timeOf(b);
-      return first === second || encodeTime(first) === encodeTime(second);
-    },
-    snapshot: (model) => new Date(timeOf(model)),
+export function timestamp(options?: { readonly zone?: string; readonly strict?: boolean }): Converter<Date, string> {
+  const { zone, strict } = checkedOptions('timestamp', options, { zone: 'string', strict: 'boolean' });
+  const settings = { ...(zone != null && { zone }), ...(strict && { strict }) };
+  // A column's handler writes the wall clock, and gives a strict converter its own text back.
+  const [text, clock] = [dateText(formatIsoTime, strict), zone == null ? undefined : zoneNamed(zone)];
+  const inZone = (stored: unknown, source: Source): number =>
+    text.decodeTime(clock && source.origin === 'column' ? fromWallClock(stored, clock) : stored, source);
+  return storedDate({
+    ...text,
+    decodeTime: clock ? inZone : text.decodeTime,
+    storage: { kind: 'timestamp', ...(zone != null && { zone }), ...(strict && { isStrict: true }) },
+    layout: Object.keys(settings).length > 0 ? { name: 'timestamp', settings } : undefined,
   });
+}
+
+export function dateText(encodeTime: (time: number) => string, isStrict = false): Omit<DateFormat<string>, 'storage'> {
+  const readStrictly = (stored: unknown): number => {
+    const time = readTime(stored);
+    if (!isDate(stored)) checkAsWritten(stored, encodeTime(time));
+    return time;
+  };
+  return {
+    dateForm: isStrict ? undefined : 'text',
+    encodeTime,
+    decodeTime: isStrict ? readStrictly : readTime,
+    hasFinerDigits: (stored) => typeof stored === 'string' && /\.\d{3}0*[1-9]/.test(stored),
+  };
 }
 
 function readTime(stored: unknown): number {
   const usual = typeof stored === 'string' ? parseIsoTime(stored) : NaN;
   if (!Number.isNaN(usual)) return usual;
-  if (isDate(stored)) return timeOf(stored);
-  const { second, fraction } = parseMoment(stored);
-  return second + Number(fraction.slice(0, 3).padEnd(3, '0'));
+  return isDate(stored) ? timeOf(stored) : millisecondOf(parseMoment(stored));
 }
 
-function timeOf(value: unknown): number {
-  if (!isDate(value)) throw wrongType(value, 'a Date');
-  const time = value.getTime();
-  if (isWithinYears(time)) return time;
-  if (!Number.isNaN(time)) throw outsideYears(value.toISOString());
-  throw new ConversionError(
-    'OUT_OF_RANGE',
-    'Found an invalid Date, expected a valid one. Check what it was made from.',
-  );
+/** A stored text as ISO text in UTC, with all its digits. One that names no zone is the wall clock of `zone`. */
+export function fromWallClock(stored: unknown, zone: Zone | undefined): unknown {
+  if (typeof stored !== 'string') return stored;
+  const moment = parseMoment(stored);
+  const second = zone && moment.offset === undefined ? zone.fromWallClock(moment.second) : moment.second;
+  if (second !== undefined && isWithinYears(second)) return `${formatMoment({ ...moment, second }, 3)}Z`;
+  throw refusal('OUT_OF_RANGE', stored, 'a time that the clocks of the zone have shown', 'Check the zone option.');
 }

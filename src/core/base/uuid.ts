@@ -1,5 +1,6 @@
 import type { Converter } from '../converter.js';
 import { scalar } from '../define.js';
+import { checkNoOptions } from '../options.js';
 import { refusal, wrongType } from '../refusals.js';
 
 const UUID = /^([\da-f]{8})(-?)([\da-f]{4})\2([\da-f]{4})\2([\da-f]{4})\2([\da-f]{12})$/;
@@ -10,7 +11,8 @@ const UUID = /^([\da-f]{8})(-?)([\da-f]{4})\2([\da-f]{4})\2([\da-f]{4})\2([\da-f
  * @example
  * c.uuid().encode('00112233-4455-6677-8899-AABBCCDDEEFF'); // '00112233-4455-6677-8899-aabbccddeeff'
  */
-export function uuid(): Converter<string, string> {
+export function uuid(...extra: []): Converter<string, string> {
+  checkNoOptions('uuid', extra);
   return scalar<string, string>({
     storage: { kind: 'uuid' },
     queryable: 'order',

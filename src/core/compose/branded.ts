@@ -1,4 +1,5 @@
 import type { Converter } from '../converter.js';
+import { checkNoOptions } from '../options.js';
 import { checkConverter } from '../traits.js';
 
 type Unbranded<T> = T extends string ? string : T extends number ? number : T extends bigint ? bigint : unknown;
@@ -14,7 +15,8 @@ export function branded<T>(inner: Converter<Unbranded<T>, string>): Converter<T,
 export function branded<T>(inner: Converter<Unbranded<T>, number>): Converter<T, number>;
 export function branded<T>(inner: Converter<Unbranded<T>, bigint>): Converter<T, bigint>;
 export function branded<T>(inner: Converter<Unbranded<T>>): Converter<T>;
-export function branded(inner: Converter<unknown>): Converter<unknown> {
+export function branded(inner: Converter<unknown>, ...extra: []): Converter<unknown> {
+  checkNoOptions('branded', extra);
   checkConverter(inner);
   return inner;
 }

@@ -1,9 +1,12 @@
-import { leastQueryable, type Converter, type EnumConverter, type Given, type StorageKind } from '../converter.js';
-import { definitionOf, inherit, type Definition } from '../define.js';
+import { isBytes } from '../built-in-objects.js';
+import { leastQueryable, type Converter, type EnumConverter, type Given } from '../converter.js';
+import { definitionOf, inherit } from '../define.js';
+import { textUnwrapper } from '../documents/json-spelling.js';
 import { isUnreadable, unlessRefused } from '../refusals.js';
+import { traitsOf, type Source, type Spelling } from '../traits.js';
 
-// In a text column, a value of one of these kinds is its plain text, on every database.
-export const SPELLED_AS_TEXT: readonly StorageKind[] = ['text', 'int', 'safeInt', 'int64', 'uuid', 'date', 'time'];
+const AS_STORED: Source = { origin: 'column', isStrict: true };
+const AS_TEXT: Source = { ...AS_STORED, unwrapper: textUnwrapper };
 
 /**
  * Writes with `current`, and also reads what the `older` converters wrote. The first that can read a value decides,
@@ -27,29 +30,37 @@ export function withLegacy<Model>(current: Converter<Model>, ...older: readonly 
   const olderFormats = older.map(definitionOf);
   const formats = [definition, ...olderFormats];
   const olderSecrecy = olderFormats.find(({ secrecy }) => secrecy)?.secrecy;
-  const { kind } = current.storage;
-  const canMatch = older.every(
-    ({ storage }) => storage.kind === kind || (kind === 'text' && SPELLED_AS_TEXT.includes(storage.kind)),
-  );
 
-  const otherSpellings = (model: Model): unknown[] => {
-    const stored = olderFormats.flatMap((format) => spellingsIn(format, model, kind));
-    // An old spelling that now means something else would match the wrong rows.
-    const meansModel = (spelling: unknown): boolean =>
-      unlessRefused(() => current.equals(converter.decode(spelling), model), false);
-    const written = current.encode(model);
-    const all = [...(definition.search.otherSpellings?.(model) ?? []), ...stored.filter(meansModel)];
-    return [...new Set(all)].filter((spelling) => spelling !== written);
+  // An old spelling that now means something else would match the wrong rows.
+  const stillMeaning = ({ format, spell, most }: Spelling<Model>): Spelling<Model> => ({
+    format,
+    most,
+    spell: (model) =>
+      // A model that the older format cannot hold is in none of its rows.
+      unlessRefused(() => spell(model), []).filter((stored) =>
+        unlessRefused(() => current.equals(readBack(stored), model), false),
+      ),
+  });
+  const readBack = (stored: unknown): Model => {
+    if (current.storage.kind !== 'text' || isBytes(stored)) return traitsOf(converter).reader(AS_STORED)(stored);
+    return traitsOf(converter).reader(AS_TEXT)(
+      typeof stored === 'string' || typeof stored === 'bigint' ? String(stored) : JSON.stringify(stored),
+    );
   };
+  const olderSpellings = older.flatMap((format): Spelling<Model>[] => {
+    const { search, shape } = traitsOf(format);
+    const written = shape.layout?.formats?.[0] ?? format;
+    const others = search.spellings?.map((spelling) => ({ ...spelling, format: spelling.format ?? written })) ?? [];
+    return [{ format: written, spell: (model) => [format.encode(model)], most: () => 1 }, ...others];
+  });
 
-  const converter = inherit<Model, unknown>(definition, {
-    queryable: canMatch ? leastQueryable('equality', ...formats.map(({ queryable }) => queryable)) : 'none',
+  const converter: Converter<Model> = inherit<Model, unknown>(definition, {
+    queryable: leastQueryable('equality', ...formats.map(({ queryable }) => queryable)),
     // A filter or a sum that looks at the current shape would miss the older rows.
     shape: { layout: { name: 'withLegacy', formats: [current, ...older] }, fields: undefined, items: undefined },
     model: { isPlainNumber: false },
     search: {
-      otherSpellings,
-      maxOtherSpellings: () => formats.reduce((sum, { search }) => sum + 1 + (search.maxOtherSpellings?.() ?? 0), -1),
+      spellings: [...(definition.search.spellings ?? []), ...olderSpellings.map(stillMeaning)],
       claims: (raw) => formats.some(({ search }) => search.claims?.(raw)),
       guesses: (raw) => formats.every(({ search }) => search.guesses?.(raw)),
     },
@@ -80,11 +91,4 @@ export function withLegacy<Model>(current: Converter<Model>, ...older: readonly 
     },
   });
   return converter;
-}
-
-function spellingsIn<Model>(format: Definition<Model, unknown>, model: Model, columnKind: StorageKind): unknown[] {
-  // A model that the older format cannot hold is in none of its rows.
-  const stored = unlessRefused(() => [format.encode(model), ...(format.search.otherSpellings?.(model) ?? [])], []);
-  if (format.storage.kind === columnKind) return stored;
-  return columnKind === 'text' && SPELLED_AS_TEXT.includes(format.storage.kind) ? stored.map(String) : [];
 }

@@ -1,5 +1,6 @@
 import type { Converter } from '../converter.js';
 import { definitionOf, inherit, type Definition } from '../define.js';
+import { checkNoOptions } from '../options.js';
 
 /**
  * A field that may be left out. A stored `null` also reads as left out, unless `inner` has a meaning for it.
@@ -10,7 +11,9 @@ import { definitionOf, inherit, type Definition } from '../define.js';
  */
 export function optional<Model, Stored>(
   inner: Converter<Model, Stored>,
+  ...extra: []
 ): Converter<Model | undefined, Stored | undefined> {
+  checkNoOptions('optional', extra);
   const definition = definitionOf(inner);
   const { reader, nulls, shape } = definition;
   const keepsNull = nulls.allowsNull || nulls.readsNull || shape.isPlainJson;
@@ -30,7 +33,11 @@ export function optional<Model, Stored>(
  * @example
  * c.array(c.nullable(c.int())).encode([1, null]); // [1, null]
  */
-export function nullable<Model, Stored>(inner: Converter<Model, Stored>): Converter<Model | null, Stored | null> {
+export function nullable<Model, Stored>(
+  inner: Converter<Model, Stored>,
+  ...extra: []
+): Converter<Model | null, Stored | null> {
+  checkNoOptions('nullable', extra);
   const definition = definitionOf(inner);
   const { reader, nulls } = definition;
   return inherit(passing(null, definition), {

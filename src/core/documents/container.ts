@@ -59,7 +59,7 @@ export function secretsIn<Model>(
 export function wholeValueQueryable(children: readonly AnyConverter[]): Queryable {
   const levels = children.map((child) => {
     const { search, nulls } = traitsOf(child);
-    return search.otherSpellings || nulls.readsNull ? 'none' : child.queryable;
+    return search.spellings || nulls.readsNull ? 'none' : child.queryable;
   });
   return leastQueryable('equality', ...levels);
 }

@@ -1,4 +1,4 @@
-import { ConversionError, partsOf } from '../conversion-error.js';
+import { ConversionError, failingWith, partsOf } from '../conversion-error.js';
 import type { Converter, Given, JsonValue } from '../converter.js';
 import { traitsOf } from '../traits.js';
 import { jsonWriter, REQUEST } from './json-spelling.js';
@@ -21,7 +21,7 @@ export function toJson<Model>(converter: Converter<Model>, model: Given<Model>):
  * c.fromJson(c.int64(), '9007199254740993'); // 9007199254740993n
  */
 export function fromJson<Model>(converter: Converter<Model>, json: unknown): Model {
-  return traitsOf(converter).reader(REQUEST)(json);
+  return failingWith({ operation: 'write' }, traitsOf(converter).reader(REQUEST))(json);
 }
 
 /**

@@ -4,6 +4,7 @@ import { ConversionError } from '../conversion-error.js';
 import type { Converter, Given, JsonValue } from '../converter.js';
 import { scalar } from '../define.js';
 import { parseOrdinaryJson } from '../formats/json-text.js';
+import { checkedOptions } from '../options.js';
 import { shorten } from '../preview.js';
 import { refusal, wrongType } from '../refusals.js';
 import { unwrapping } from '../traits.js';
@@ -29,7 +30,8 @@ export type Json = null | boolean | number | string | unknown[] | { [key: string
 export function json<T = Json>(options?: {
   readonly schema?: StandardSchema<unknown, T>;
 }): Converter<Given<T>, JsonValue>;
-export function json({ schema }: { readonly schema?: StandardSchema } = {}): Converter<unknown, JsonValue> {
+export function json(options?: { readonly schema?: StandardSchema }): Converter<unknown, JsonValue> {
+  const { schema } = checkedOptions('json', options, { schema: ['object', 'function'] });
   const validate = schema === undefined ? undefined : validator(schema);
   const check = (value: unknown): JsonValue => {
     if (value === undefined) throw wrongType(value, 'a JSON value');

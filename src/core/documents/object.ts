@@ -1,6 +1,7 @@
 import { getOwn, isPlainObject, setOwn } from '../built-in-objects.js';
 import type { AnyConverter, Converter, JsonValue, ModelOf } from '../converter.js';
 import { checkText } from '../formats/unicode.js';
+import { checkNoOptions } from '../options.js';
 import { refusal } from '../refusals.js';
 import { traitsOf, type Source, type Traits } from '../traits.js';
 import { checkEntries, container, type Entries } from './container.js';
@@ -42,7 +43,8 @@ interface Field {
  * shipment.encode({ id: 7n }); // { id: '7' }
  */
 export function object<Fields extends Shape>(shape: Fields): Converter<ObjectModel<Fields>, Record<string, JsonValue>>;
-export function object(shape: Shape): Converter<Entries, Entries> {
+export function object(shape: Shape, ...extra: []): Converter<Entries, Entries> {
+  checkNoOptions('object', extra);
   if (!isPlainObject(shape)) {
     throw refusal('INVALID_DEFINITION', shape, 'an object of converters', 'Write object({ name: text() }).');
   }

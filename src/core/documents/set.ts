@@ -1,8 +1,9 @@
 import { tagOf } from '../built-in-objects.js';
 import type { Converter, JsonValue } from '../converter.js';
+import { checkNoOptions } from '../options.js';
 import { wrongType } from '../refusals.js';
 import { traitsOf } from '../traits.js';
-import { itemWriter } from './array.js';
+import { itemWriter, unknownKeysOfItems } from './array.js';
 import { checkArray, container } from './container.js';
 import { identityWriter } from './json-spelling.js';
 import { canonicalJson } from './json-value.js';
@@ -20,7 +21,13 @@ interface Entry<Item> {
  * @example
  * c.set(c.text()).encode(new Set(['red', 'blue'])); // ['blue', 'red']
  */
-export function set<Item>(inner: Converter<Item>): Converter<Set<Item>, JsonValue[]> {
+export function set<Item>(inner: Converter<Item>, ...extra: []): Converter<Set<Item>, JsonValue[]> {
+  checkNoOptions('set', extra);
+  const ofItems = unknownKeysOfItems(inner);
+  const unknownKeys = (items: Set<Item>): ((others: Set<Item>) => Set<Item>) | undefined => {
+    const restore = ofItems?.([...items]);
+    return restore && ((others) => new Set(restore(itemsOf(others))));
+  };
   const { reader, secrecy } = traitsOf(inner);
   const identify = itemWriter(inner, identityWriter);
   const byKey = (items: readonly Item[]): Map<string, Entry<Item>> => {
@@ -34,6 +41,7 @@ export function set<Item>(inner: Converter<Item>): Converter<Set<Item>, JsonValu
   return container<Set<Item>, JsonValue[]>({
     children: [inner],
     shape: { layout: { name: 'set' }, items: inner },
+    model: { unknownKeys: ofItems && unknownKeys },
     writer(spell) {
       const write = itemWriter(inner, spell);
       const stored = ({ item, json }: Entry<Item>): JsonValue => (secrecy ? write(item) : json);

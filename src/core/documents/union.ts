@@ -1,8 +1,9 @@
 import { isPlainObject } from '../built-in-objects.js';
 import type { AnyConverter, Converter, JsonValue, ModelOf } from '../converter.js';
+import { checkNoOptions } from '../options.js';
 import { preview } from '../preview.js';
 import { refusal } from '../refusals.js';
-import { traitsOf, type Reader, type Source } from '../traits.js';
+import { traitsOf, withUnknownKeysOf, type Reader, type Source } from '../traits.js';
 import { checkEntries, container, type Entries } from './container.js';
 import type { Flatten, Shape } from './object.js';
 import { under } from './path.js';
@@ -25,8 +26,9 @@ export function union<const TagField extends string, Variants extends Shape>(
   tagField: TagField,
   variants: Variants,
 ): Converter<UnionModel<TagField, Variants>, Record<string, JsonValue>>;
-export function union(tagField: string, variants: Shape): Converter<Entries, Entries> {
-  const byTag = new Map<unknown, AnyConverter>(Object.entries(variants));
+export function union(tagField: string, variants: Shape, ...extra: []): Converter<Entries, Entries> {
+  checkNoOptions('union', extra);
+  const byTag = new Map<unknown, AnyConverter>(Object.entries({ ...variants }));
   checkVariants(tagField, byTag);
   const variantOf = (value: unknown): AnyConverter => {
     const tag = checkEntries(value)[tagField];
@@ -37,7 +39,11 @@ export function union(tagField: string, variants: Shape): Converter<Entries, Ent
   };
   const tagged = (model: unknown, tag: unknown): Entries => {
     if (checkEntries(model)[tagField] === tag) return model as Entries;
-    if (isPlainObject(model)) return { ...model, [tagField]: tag };
+    if (isPlainObject(model))
+      return withUnknownKeysOf(traitsOf(byTag.get(tag) as Converter<Entries>).model, model, {
+        ...model,
+        [tagField]: tag,
+      });
     throw refusal('CALLBACK_FAILED', model, `a model whose ${tagField} is ${preview(tag)}`, 'Add that property.');
   };
 

@@ -1,5 +1,6 @@
 import { int, safeInt } from '../base/integers.js';
 import type { Converter, EnumConverter, Given } from '../converter.js';
+import { checkedOptions } from '../options.js';
 import { refusal } from '../refusals.js';
 import { enumTable, type EnumModel, type UnknownPolicy } from './enum-table.js';
 import { byMemberName, membersOf, type EnumLike, type MemberNameOf, type MemberOf } from './members.js';
@@ -21,7 +22,8 @@ export function enumAsInt<const E extends EnumLike, Policy extends UnknownPolicy
   source: E,
   options?: EnumAsIntOptions<MemberNameOf<E>, Policy>,
 ): EnumConverter<EnumModel<MemberOf<E>, number, Given<Policy>>, number, MemberOf<E>>;
-export function enumAsInt(source: EnumLike, options: EnumAsIntOptions<string, UnknownPolicy> = {}): unknown {
+export function enumAsInt(source: EnumLike, given?: EnumAsIntOptions<string, UnknownPolicy>): unknown {
+  const options = checkedOptions('enumAsInt', given, { numbers: 'object', unknown: 'string' });
   const declared = membersOf(source);
   const numbers = byMemberName('numbers', options.numbers, declared);
   const members = declared.map(({ name, value }) => {

@@ -1,6 +1,7 @@
 import { textStorage } from '../base/text.js';
 import type { EnumConverter, Given } from '../converter.js';
 import { checkLength, checkText } from '../formats/unicode.js';
+import { checkedOptions } from '../options.js';
 import { refusal } from '../refusals.js';
 import { enumTable, type EnumModel, type SpelledMember, type UnknownPolicy } from './enum-table.js';
 import { looseLookup } from './loose-lookup.js';
@@ -32,7 +33,15 @@ export function enumAsString<const E extends EnumLike, Policy extends UnknownPol
   source: E,
   options?: EnumAsStringOptions<MemberNameOf<E>, Policy>,
 ): EnumConverter<EnumModel<MemberOf<E>, string, Given<Policy>>, string, MemberOf<E>>;
-export function enumAsString(source: EnumLike, options: EnumAsStringOptions<string, UnknownPolicy> = {}): unknown {
+export function enumAsString(source: EnumLike, given?: EnumAsStringOptions<string, UnknownPolicy>): unknown {
+  const options = checkedOptions('enumAsString', given, {
+    naming: ['string', 'function'],
+    names: 'object',
+    aliases: 'object',
+    strict: 'boolean',
+    unknown: 'string',
+    maxLength: 'number',
+  });
   const { strict, unknown, maxLength } = options;
   const storage = textStorage(maxLength);
   const members = spelledMembers(source, options);

@@ -1,8 +1,10 @@
 import type { ConversionError } from '../conversion-error.js';
 import type { Converter, Queryable } from '../converter.js';
 import { scalar } from '../define.js';
+import { checkChoiceOption } from '../options.js';
 import { preview } from '../preview.js';
-import { checkChoiceOption, invalidDefinition, refusal, wrongType } from '../refusals.js';
+import { invalidDefinition, refusal, wrongType } from '../refusals.js';
+import { traitsOf, type Direction, type Spelling } from '../traits.js';
 import type { Member } from './members.js';
 import { UnknownEnumValue } from './unknown-enum-value.js';
 
@@ -61,6 +63,16 @@ export function enumTable<Stored extends string | number>(table: EnumTable<Store
     );
   };
 
+  const aliases: Spelling<unknown> = {
+    spell: (model) => byValue.get(model)?.slice(1) ?? [],
+    most: () => Math.max(...[...byValue.values()].map(({ length }) => length - 1)),
+  };
+  // Members that are stored as their own numbers have a place for any number between them.
+  const nearest = (model: unknown, direction: Direction): Stored | number =>
+    (typeof model === 'number'
+      ? traitsOf(base as Converter<unknown, Stored>).search.nearest?.(model, direction)
+      : undefined) ?? encode(model);
+
   return scalar<unknown, Stored>({
     storage: base.storage,
     queryable,
@@ -69,8 +81,8 @@ export function enumTable<Stored extends string | number>(table: EnumTable<Store
     encode,
     decode: (raw) => bySpelling.get(raw)?.value ?? decodeOther(raw),
     search: {
-      otherSpellings: bySpelling.size > byValue.size ? (model) => byValue.get(model)?.slice(1) ?? [] : undefined,
-      maxOtherSpellings: () => Math.max(...[...byValue.values()].map(({ length }) => length - 1)),
+      spellings: bySpelling.size > byValue.size ? [aliases] : undefined,
+      nearest: queryable === 'order' ? nearest : undefined,
       guesses: (raw) => !bySpelling.has(raw) && !(base.storage.kind !== 'text' && bySpelling.has(Number(raw))),
     },
   });

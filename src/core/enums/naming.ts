@@ -1,4 +1,4 @@
-import { checkChoiceOption } from '../refusals.js';
+import { checkChoiceOption } from '../options.js';
 
 export type Naming =
   'camelCase' | 'PascalCase' | 'snake_case' | 'UPPER_SNAKE_CASE' | 'kebab-case' | ((text: string) => string);

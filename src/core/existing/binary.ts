@@ -4,7 +4,8 @@ import type { Converter } from '../converter.js';
 import { scalar } from '../define.js';
 import { fromBase64, toBase64 } from '../formats/base64.js';
 import { fromHex, toHex } from '../formats/hex.js';
-import { checkChoiceOption, checkWholeOption, refusal, wrongType } from '../refusals.js';
+import { checkChoiceOption, checkedOptions, checkNoOptions, checkWholeOption } from '../options.js';
+import { refusal, wrongType } from '../refusals.js';
 
 const MAX_INTEGER_BYTES = 1024;
 
@@ -21,26 +22,31 @@ export function bigintAsBytes(options: {
   readonly length: number;
   readonly signed?: boolean;
 }): Converter<bigint, Uint8Array> {
-  const { length, signed } = { ...options };
+  const { length, signed } = checkedOptions('bigintAsBytes', options, { length: 'number', signed: 'boolean' });
   checkWholeOption('length', length, 1, MAX_INTEGER_BYTES);
   const bits = 8 * length;
   const wrap = (value: bigint): bigint => (signed ? BigInt.asIntN(bits, value) : BigInt.asUintN(bits, value));
+  const encode = (model: bigint): Uint8Array => {
+    if (typeof model !== 'bigint') throw wrongType(model, 'a bigint');
+    if (wrap(model) !== model) {
+      const expected = `${signed ? 'a signed' : 'an unsigned'} integer of ${length} bytes`;
+      throw refusal('OUT_OF_RANGE', model, expected, 'Correct the value, or raise the length.');
+    }
+    return fromHex(
+      BigInt.asUintN(bits, model)
+        .toString(16)
+        .padStart(2 * length, '0'),
+    );
+  };
   return scalar<bigint, Uint8Array>({
     storage: { kind: 'bytes' },
     shape: { layout: { name: 'bigintAsBytes', settings: { length, signed: !!signed } } },
     queryable: signed ? 'equality' : 'order',
-    encode(model) {
-      if (typeof model !== 'bigint') throw wrongType(model, 'a bigint');
-      if (wrap(model) !== model) {
-        const expected = `${signed ? 'a signed' : 'an unsigned'} integer of ${length} bytes`;
-        throw refusal('OUT_OF_RANGE', model, expected, 'Correct the value, or raise the length.');
-      }
-      return fromHex(
-        BigInt.asUintN(bits, model)
-          .toString(16)
-          .padStart(2 * length, '0'),
-      );
+    search: {
+      nearest: (model) =>
+        typeof model === 'bigint' && wrap(model) !== model ? Number(model) * Infinity : encode(model),
     },
+    encode,
     decode: (stored) => wrap(BigInt(`0x${toHex(bytesOfLength(stored, length))}`)),
     equals: (a, b) => a === b,
   });
@@ -52,10 +58,8 @@ export function bigintAsBytes(options: {
  * @example
  * c.uuidAsBytes({ order: 'dotnet' }).encode('00112233-4455-6677-8899-aabbccddeeff')[0]; // 0x33
  */
-export function uuidAsBytes({ order = 'rfc' }: { readonly order?: 'rfc' | 'dotnet' } = {}): Converter<
-  string,
-  Uint8Array
-> {
+export function uuidAsBytes(options?: { readonly order?: 'rfc' | 'dotnet' }): Converter<string, Uint8Array> {
+  const { order = 'rfc' } = checkedOptions('uuidAsBytes', options, { order: 'string' });
   checkChoiceOption('order', order, ['rfc', 'dotnet']);
   const reorder = (bytes: Uint8Array): Uint8Array =>
     order === 'rfc' ? bytes : Uint8Array.from(DOTNET_ORDER, (index) => bytes[index] as number);
@@ -75,7 +79,8 @@ export function uuidAsBytes({ order = 'rfc' }: { readonly order?: 'rfc' | 'dotne
  * @example
  * c.bytesAsBase64().encode(Uint8Array.of(104, 105)); // 'aGk='
  */
-export function bytesAsBase64(): Converter<Uint8Array, string> {
+export function bytesAsBase64(...extra: []): Converter<Uint8Array, string> {
+  checkNoOptions('bytesAsBase64', extra);
   return scalar<Uint8Array, string>({
     storage: { kind: 'text' },
     queryable: 'equality',

@@ -3,6 +3,7 @@ import type { EnumConverter } from '../converter.js';
 import { scalar } from '../define.js';
 import { looseLookup } from '../enums/loose-lookup.js';
 import { checkText } from '../formats/unicode.js';
+import { checkedOptions, checkNoOptions } from '../options.js';
 import { preview } from '../preview.js';
 import { invalidDefinition, refusal } from '../refusals.js';
 
@@ -12,7 +13,8 @@ import { invalidDefinition, refusal } from '../refusals.js';
  * @example
  * c.boolAsInt().encode(true); // 1
  */
-export function boolAsInt(): EnumConverter<boolean, number> {
+export function boolAsInt(...extra: []): EnumConverter<boolean, number> {
+  checkNoOptions('boolAsInt', extra);
   return scalar<boolean, number>({
     storage: { kind: 'int' },
     queryable: 'order',
@@ -30,7 +32,7 @@ export function boolAsInt(): EnumConverter<boolean, number> {
  * c.boolAsString({ true: 'Y', false: 'N' }).decode('y'); // true
  */
 export function boolAsString(texts: { readonly true: string; readonly false: string }): EnumConverter<boolean, string> {
-  const { true: yes, false: no } = { ...texts };
+  const { true: yes, false: no } = checkedOptions('boolAsString', texts, { true: 'string', false: 'string' });
   if (typeof yes !== 'string' || typeof no !== 'string' || checkText(yes).trim() === checkText(no).trim()) {
     throw invalidDefinition("boolAsString() needs two different texts, such as { true: 'Y', false: 'N' }.");
   }

@@ -1,9 +1,11 @@
-import { decimal } from '../base/decimal.js';
+import { decimal, type Decimals } from '../base/decimal.js';
 import { checkFinite, readFloat } from '../base/float.js';
-import { int64, INT64_DIGITS } from '../base/integers.js';
+import { int64, INT64_DIGITS, within } from '../base/integers.js';
 import type { Converter } from '../converter.js';
 import { scalar } from '../define.js';
-import { checkWholeOption, refusal } from '../refusals.js';
+import { checkedOptions, checkNoOptions, checkWholeOption } from '../options.js';
+import { refusal } from '../refusals.js';
+import { traitsOf } from '../traits.js';
 
 /**
  * A finite number as text. Text does not sort as numbers do, so range filters are refused.
@@ -11,7 +13,8 @@ import { checkWholeOption, refusal } from '../refusals.js';
  * @example
  * c.numberAsString().encode(0.1); // '0.1'
  */
-export function numberAsString(): Converter<number, string> {
+export function numberAsString(...extra: []): Converter<number, string> {
+  checkNoOptions('numberAsString', extra);
   return scalar<number, string>({
     storage: { kind: 'text' },
     queryable: 'equality',
@@ -30,9 +33,11 @@ export function numberAsString(): Converter<number, string> {
 export function decimalAsInt(options: { readonly scale: number; readonly bigint: true }): Converter<string, bigint>;
 export function decimalAsInt(options: { readonly scale: number; readonly bigint?: false }): Converter<string, number>;
 export function decimalAsInt(options: { readonly scale: number; readonly bigint?: boolean }): Converter<string> {
-  const { scale, bigint } = { ...options };
+  const { scale, bigint } = checkedOptions('decimalAsInt', options, { scale: 'number', bigint: 'boolean' });
   checkWholeOption('scale', scale, 0, INT64_DIGITS - 1);
   const [text, units] = [decimal({ precision: INT64_DIGITS, scale }), int64()];
+  const nearest = traitsOf(text).search.nearest as Decimals['nearest'];
+  const largest = 2n ** (bigint ? 63n : 53n) - 1n;
   const narrow = (count: bigint): number | bigint => {
     if (bigint) return count;
     if (Number.isSafeInteger(Number(count))) return Number(count);
@@ -42,6 +47,14 @@ export function decimalAsInt(options: { readonly scale: number; readonly bigint?
     storage: { kind: bigint ? 'int64' : 'safeInt' },
     queryable: 'order',
     shape: { layout: { name: 'decimalAsInt', settings: { scale } } },
+    search: {
+      nearest(model, direction) {
+        const near = nearest(model, direction);
+        if (typeof near === 'number') return near;
+        const count = within(BigInt(near.replace('.', '')), -largest - BigInt(!!bigint), largest);
+        return typeof count === 'number' ? count : narrow(count);
+      },
+    },
     encode: (model) => narrow(units.encode(BigInt(text.encode(model).replace('.', '')))),
     decode: (stored) => text.encode(`${narrow(units.decode(stored as bigint))}e-${scale}`),
   });

@@ -2,10 +2,11 @@ import { spellDay } from '../base/date-only.js';
 import { spellTime } from '../base/time-only.js';
 import { isDate, tagOf } from '../built-in-objects.js';
 import { ConversionError } from '../conversion-error.js';
-import type { Converter, StorageKind, Given } from '../converter.js';
+import type { Converter, Given, StorageKind } from '../converter.js';
 import { scalar } from '../define.js';
 import { formatMoment, parseMoment } from '../formats/moment.js';
 import { checkText } from '../formats/unicode.js';
+import { checkNoOptions } from '../options.js';
 import { preview } from '../preview.js';
 import { refusal, wrongType } from '../refusals.js';
 import type { ClassOf } from '../traits.js';
@@ -35,7 +36,9 @@ const FORMATS: Partial<Record<string, Format>> = {
  */
 export function temporal<Model extends { toString(): string }>(
   temporalClass: ClassOf<Model> & { from(text: string): Given<Model> },
+  ...extra: []
 ): Converter<Model, string> {
+  checkNoOptions('temporal', extra);
   const tag = tagOf((temporalClass as Partial<typeof temporalClass> | undefined)?.prototype);
   const format = Object.hasOwn(FORMATS, tag) ? FORMATS[tag] : undefined;
   if (!format) {

@@ -2,6 +2,7 @@ import { instanceCheck } from '../compose/value-object.js';
 import type { Converter } from '../converter.js';
 import { scalar } from '../define.js';
 import { checkText } from '../formats/unicode.js';
+import { checkNoOptions } from '../options.js';
 import { refusal } from '../refusals.js';
 
 /**
@@ -10,7 +11,8 @@ import { refusal } from '../refusals.js';
  * @example
  * c.url().encode(new URL('https://example.com')); // 'https://example.com/'
  */
-export function url(): Converter<URL, string> {
+export function url(...extra: []): Converter<URL, string> {
+  checkNoOptions('url', extra);
   const checkUrl = instanceCheck(URL);
   return scalar<URL, string>({
     storage: { kind: 'text' },

@@ -1,9 +1,15 @@
 import { refusal } from '../refusals.js';
 
+const DIGITS = '0123456789abcdef';
+
 export function toHex(bytes: Uint8Array): string {
-  let hex = '';
-  for (const byte of bytes) hex += byte.toString(16).padStart(2, '0');
-  return hex;
+  // A string that grows pair by pair would take many times its length in memory.
+  const codes = new Uint8Array(2 * bytes.length);
+  bytes.forEach((byte, index) => {
+    codes[2 * index] = DIGITS.charCodeAt(byte >> 4);
+    codes[2 * index + 1] = DIGITS.charCodeAt(byte & 15);
+  });
+  return new TextDecoder().decode(codes);
 }
 
 export function fromHex(hex: string): Uint8Array {

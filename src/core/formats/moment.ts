@@ -71,3 +71,15 @@ export function outsideYears(found: unknown): ConversionError {
 export function sqlDateTime(iso: string): string {
   return `${iso.slice(0, 10)} ${iso.slice(11, 19)}${iso.slice(19).replace(/\.?0*Z?$/, '')}`;
 }
+
+/** For a strict converter, which reads no other text than the one it writes. */
+export function checkAsWritten(stored: unknown, written: string): string {
+  if (stored === written) return written;
+  const advice = 'Leave strict out until rewriteColumn() has run, or for good if other programs write here.';
+  throw refusal('INVALID_FORMAT', stored, 'exactly the text that this strict converter writes', advice);
+}
+
+/** Milliseconds since 1970, without any finer digits. */
+export function millisecondOf({ second, fraction }: Moment): number {
+  return second + Number(fraction.slice(0, 3).padEnd(3, '0'));
+}

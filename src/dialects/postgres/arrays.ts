@@ -1,12 +1,12 @@
 import { isBytes } from '../../core/built-in-objects.js';
 import { leastQueryable } from '../../core/converter.js';
-import { checkArray } from '../../core/documents/container.js';
 import { discreet } from '../../core/discretion.js';
+import { checkArray } from '../../core/documents/container.js';
 import { sameItems } from '../../core/documents/json-value.js';
 import { mapItems } from '../../core/documents/path.js';
 import { refusal } from '../../core/refusals.js';
 import { traitsOf } from '../../core/traits.js';
-import { locating, type ColumnCodec } from '../column-codec.js';
+import { columnError, locating, type ColumnCodec } from '../column-codec.js';
 import { quoteText } from '../quoting.js';
 import { COLUMN_AS_TEXT } from '../sql-fragment.js';
 import { spellBytes } from './bytes.js';
@@ -16,18 +16,24 @@ const NEEDS_QUOTES = /^$|^null$|[\s{},"\\]/i;
 
 /** A one-dimensional Postgres array of `item`, sent as one array literal. An item may be null. */
 export function arrayCodec(item: ColumnCodec): ColumnCodec {
-  const located = locating(item.location);
-  const { otherSpellings } = traitsOf(item.converter).search;
+  const located = locating(item.location, 'write');
+  const { spellings } = traitsOf(item.converter).search;
   const { readsNull } = traitsOf(item.converter).nulls;
   const { secrecy } = traitsOf(item.converter);
+  // Postgres separates boxes with semicolons, as their own text has commas.
+  if (item.handler.columnType.name === 'box')
+    throw columnError(item, 'INVALID_DEFINITION', 'Found an array of boxes, which is not supported. Use array().');
   const checkList = discreet(secrecy, (value: unknown) => checkArray(value));
-  const holdsJson = /^jsonb?$/.test(item.handler.columnType.name);
+  const holdsJson = !item.converter.storage.sqlType && /^jsonb?$/.test(item.handler.columnType.name);
   const spell = (models: unknown): string =>
     `{${mapItems(checkList(models), (model) => spellItem(item.write(model))).join()}}`;
   const parse = (text: string): unknown[] =>
     parseArray(text).map((raw) => (holdsJson && raw !== null ? parseJsonColumn(raw) : raw));
   const reading = (read: ColumnCodec['read']): ColumnCodec['read'] =>
-    located((raw) => (raw == null ? null : mapItems(typeof raw === 'string' ? parse(raw) : checkList(raw), read)));
+    locating(
+      item.location,
+      'read',
+    )((raw) => (raw == null ? null : mapItems(typeof raw === 'string' ? parse(raw) : checkList(raw), read)));
 
   return {
     ...item,
@@ -36,10 +42,11 @@ export function arrayCodec(item: ColumnCodec): ColumnCodec {
       ...item.handler,
       operand: holdsJson ? (text) => parsedAs(`${item.handler.columnType.name}[]`, text) : undefined,
       asText: undefined,
+      comparable: undefined,
       insideJson: COLUMN_AS_TEXT,
       unparsed: COLUMN_AS_TEXT,
     },
-    queryable: otherSpellings || readsNull ? 'none' : leastQueryable(item.queryable, 'equality'),
+    queryable: spellings || readsNull || item.handler.comparable ? 'none' : leastQueryable(item.queryable, 'equality'),
     write: located((models) => (models == null ? null : spell(models))),
     read: reading(item.read),
     readStrictly: reading(item.readStrictly),
@@ -50,7 +57,7 @@ export function arrayCodec(item: ColumnCodec): ColumnCodec {
       mapItems(checkList(models), item.literal); // refuses what cannot be a default
       return quoteText(spell(models));
     }),
-    spellings: located((models) => [spell(models)]),
+    spellings: locating(item.location, 'filter')((models) => [spell(models)]),
   };
 }
 

@@ -20,7 +20,8 @@ const KEEPING_LONG_NUMBERS = fragment`CASE WHEN ${COLUMN_AS_TEXT} ~ '(^|[ :,[-])
 export function jsonHandler(columnType: ColumnType): TypeHandler<JsonValue> {
   return {
     columnType,
-    queryable: columnType.name === 'jsonb' ? 'equality' : 'none',
+    queryable: 'equality',
+    comparable: columnType.name === 'jsonb' ? undefined : asJsonb,
     toDriver: spellJson,
     fromDriver(raw) {
       const { [UNREADABLE]: problem, [AS_TEXT]: text } = raw as Record<string, unknown>;
@@ -76,10 +77,7 @@ function checkStrings(value: JsonValue): void {
 
 /** As the catalogue prints a default, so that comparing schemas finds no change. */
 function printAsJsonb(value: JsonValue): string {
-  if (typeof value === 'number') {
-    const numeral = parseNumeral(String(value));
-    return formatNumeral(numeral, Math.max(0, -numeral.exponent));
-  }
+  if (typeof value === 'number') return formatNumeral(parseNumeral(String(value)));
   if (typeof value !== 'object' || value === null) return spellJson(value);
   if (Array.isArray(value)) return `[${value.map(printAsJsonb).join(', ')}]`;
   const entries = Object.entries(value).sort(([a], [b]) => compareKeys(a, b));

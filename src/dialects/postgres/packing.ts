@@ -4,6 +4,7 @@ import { changedOnTheWay, isMarked, MARK, type Packable, type Packing } from '..
 import { quoteText } from '../quoting.js';
 import { COLUMN, COLUMN_AS_TEXT, fragment } from '../sql-fragment.js';
 import { parseJsonColumn } from './json.js';
+import { AS_PRINTED } from './text.js';
 
 const MARKED = fragment`chr(1) || ${[quoteText(MARK.slice(1))]} || ${COLUMN_AS_TEXT}`;
 // Some drivers drop a leading byte-order mark.
@@ -16,12 +17,13 @@ const OTHER_DATE_STYLE = /^(?:\{(?:NULL,)*"?)?(?:\d\d[/.-]\d\d[/.-]\d{4}|[A-Z][a
 // Postgres never prints a Z.
 const DATE_AS_JSON = /T[\d:]{8}\.\d{3}Z$/;
 
-const holdsJson = ({ typeName }: Packable): boolean => /^jsonb?$/.test(typeName);
-const holdsDates = ({ typeName }: Packable): boolean => /^(?:date$|timestamp)/.test(typeName);
+const holdsJson = ({ typeName, isOwnType }: Packable): boolean => !isOwnType && /^jsonb?$/.test(typeName);
+const holdsDates = ({ typeName, isOwnType }: Packable): boolean => !isOwnType && /^(?:date$|timestamp)/.test(typeName);
 
 export const packing: Packing = {
   pack(column) {
     if (column.isArray) return COLUMN_AS_TEXT;
+    if (column.isOwnType) return AS_PRINTED;
     if (holdsJson(column)) return MARKED;
     if (holdsDates(column)) return DATE;
     if (column.typeName === 'bytea') return BYTES;

@@ -1,7 +1,9 @@
 import { checkLength } from '../../core/formats/unicode.js';
 import { refusal } from '../../core/refusals.js';
 import type { ColumnType, TypeHandler } from '../dialect.js';
+import { precisionLost } from '../precision-lost.js';
 import { quoteText } from '../quoting.js';
+import { COLUMN, fragment } from '../sql-fragment.js';
 
 /** Every Postgres driver sends text as it is, and the server parses it as the column's type. */
 export function sentAsText<Stored>(
@@ -13,7 +15,7 @@ export function sentAsText<Stored>(
 
 export function textHandler(columnType: ColumnType): TypeHandler<string> {
   const check = (text: string): string => checkLength(checkNoNul(text), columnType.length);
-  if (columnType.name !== 'character') return sentAsText(columnType, check);
+  if (columnType.name !== 'character') return { ...sentAsText(columnType, check), nearest: checkNoNul };
   // char(n) pads with spaces, so a space of our own could not be told from the padding.
   const checkUnpadded = (text: string): string => {
     if (!text.endsWith(' ')) return check(text);
@@ -30,6 +32,22 @@ export function withEscapedBackslashes(sql: string): string {
   return sql.replace(/(?:"[^"]*")+|(?:'[^']*')+/g, (quoted) =>
     quoted.startsWith("'") && quoted.includes('\\') ? `e${quoted.replaceAll('\\', '\\\\')}` : quoted,
   );
+}
+
+// A cast to text would not do, as it spells some types in another way: an inet gets its mask.
+export const AS_PRINTED = fragment`CASE WHEN num_nulls(${[COLUMN]}) = 0 THEN format('%s', ${[COLUMN]}) END`;
+
+/** A type that only Postgres understands, and that a driver must not parse. */
+export function ownTypeHandler(columnType: ColumnType): TypeHandler<string> {
+  return {
+    ...sentAsText(columnType, checkNoNul),
+    fromDriver(raw) {
+      if (typeof raw === 'string') return raw;
+      throw precisionLost(raw, 'the text that Postgres prints');
+    },
+    insideJson: AS_PRINTED,
+    unparsed: AS_PRINTED,
+  };
 }
 
 export function checkNoNul(text: string): string {

@@ -1,8 +1,8 @@
 import type { Column, SQL, SQLChunk } from 'drizzle-orm';
 import { traitsOf } from '../../core/traits.js';
 import { columnError } from '../../dialects/column-codec.js';
-import { checkSortable } from '../../dialects/filters.js';
-import { extremeOf } from '../../dialects/ranges.js';
+import { checkSortable } from '../../dialects/filters/checks.js';
+import { extremeOf } from '../../dialects/filters/ranges.js';
 import { codecOf, decoderOf, isSql, render, textOf } from '../chunks.js';
 
 /** Makes Drizzle's `min` and `max` follow the model's order, and refuses an aggregate that would give stored units. */

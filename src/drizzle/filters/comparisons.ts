@@ -1,9 +1,11 @@
 import { sql, type Column, type SQL, type SQLChunk } from 'drizzle-orm';
 import { columnError, type ColumnCodec } from '../../dialects/column-codec.js';
-import { arrayFilter } from '../../dialects/containment.js';
-import { checkQueryable, checkSearchable, isOneOf, negated, singleOperand, written } from '../../dialects/filters.js';
-import { isBetween, isOrdered } from '../../dialects/ranges.js';
-import { COLUMN, fragment, Verbatim, type SqlFragment } from '../../dialects/sql-fragment.js';
+import { checkQueryable, checkSearchable } from '../../dialects/filters/checks.js';
+import { arrayFilter } from '../../dialects/filters/containment.js';
+import { isOneOf, singleOperand } from '../../dialects/filters/equality.js';
+import { isBetween, isOrdered } from '../../dialects/filters/ranges.js';
+import { written } from '../../dialects/filters/subjects.js';
+import { COLUMN, fragment, negated, Verbatim, type SqlFragment } from '../../dialects/sql-fragment.js';
 import { codecOf, isSql, kindOf, render, textOf } from '../chunks.js';
 import { modelOf } from './operands.js';
 

@@ -3,10 +3,10 @@ import type { PathSegment } from '../../core/conversion-error.js';
 import { refusal } from '../../core/refusals.js';
 import { traitsOf } from '../../core/traits.js';
 import { CODEC, type ColumnCodec } from '../../dialects/column-codec.js';
-import { fieldCodec } from '../../dialects/fields.js';
-import { subjectOf } from '../../dialects/filters.js';
-import { includes as includesItem } from '../../dialects/includes.js';
-import { inModelOrder } from '../../dialects/ranges.js';
+import { fieldCodec } from '../../dialects/filters/fields.js';
+import { includes as includesItem } from '../../dialects/filters/includes.js';
+import { inModelOrder } from '../../dialects/filters/ranges.js';
+import { subjectOf } from '../../dialects/filters/subjects.js';
 import { COLUMN, Pending } from '../../dialects/sql-fragment.js';
 import { codecOf, kindOf, render } from '../chunks.js';
 

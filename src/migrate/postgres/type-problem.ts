@@ -1,7 +1,6 @@
 import { DOUBLE_DIGITS } from '../../core/base/decimal.js';
 import type { StorageKind } from '../../core/converter.js';
 import { preview } from '../../core/preview.js';
-import { traitsOf } from '../../core/traits.js';
 import type { ColumnCodec } from '../../dialects/column-codec.js';
 import type { ColumnType } from '../../dialects/dialect.js';
 import type { RealColumn } from '../table.js';
@@ -44,11 +43,13 @@ export function postgresTypeProblem(codec: ColumnCodec, real: RealColumn): strin
 }
 
 function assumesUtc({ converter }: ColumnCodec): boolean {
-  return converter.storage.kind === 'timestamp' && traitsOf(converter).shape.layout?.settings?.zone === undefined;
+  return converter.storage.kind === 'timestamp' && converter.storage.zone === undefined;
 }
 
 function harmOf(codec: ColumnCodec, declared: ColumnType, real: RealColumn): string | undefined {
   const { name } = real.type;
+  // Postgres parses and prints such a value itself.
+  if (codec.converter.storage.sqlType !== undefined) return undefined;
   if ([name, declared.name].every((type) => TEXT_TYPES.includes(type))) return harmToText(codec, declared, real);
   if ([name, declared.name].every(isNumber)) return harmToNumbers(codec, declared, real.type);
   if (name === 'jsonb' && declared.name === 'json') return undefined;

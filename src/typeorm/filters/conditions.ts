@@ -3,13 +3,15 @@ import { isPlainObject } from '../../core/built-in-objects.js';
 import { checkArray } from '../../core/documents/container.js';
 import { traitsOf } from '../../core/traits.js';
 import { columnError, locating, type ColumnCodec } from '../../dialects/column-codec.js';
-import { arrayFilter, containsJson } from '../../dialects/containment.js';
-import { codecAtKey, hasFields } from '../../dialects/fields.js';
-import { checkSearchable, isOneOf, subjectOf } from '../../dialects/filters.js';
-import { includes } from '../../dialects/includes.js';
-import { isBetween, isOrdered, type RangeOperator } from '../../dialects/ranges.js';
+import { checkSearchable } from '../../dialects/filters/checks.js';
+import { arrayFilter, containsJson } from '../../dialects/filters/containment.js';
+import { isOneOf } from '../../dialects/filters/equality.js';
+import { codecAtKey, hasFields, isNull } from '../../dialects/filters/fields.js';
+import { includes } from '../../dialects/filters/includes.js';
+import { isBetween, isOrdered, type RangeOperator } from '../../dialects/filters/ranges.js';
+import { compared, subjectOf } from '../../dialects/filters/subjects.js';
 import { partCodec, spreadEquals, spreadIsNull, type Spread } from '../../dialects/spread.js';
-import { COLUMN, type SqlFragment } from '../../dialects/sql-fragment.js';
+import { COLUMN, combined, type SqlFragment } from '../../dialects/sql-fragment.js';
 import { fromToken } from '../keys/tokens.js';
 import { FIELDS, INCLUDES, isOperator } from './find-operators.js';
 
@@ -33,9 +35,10 @@ export function conditionSql(codec: ColumnCodec, operand: unknown, writer: SqlWr
     if (!isOperator(leaf)) return render(isOneOf(codec, [fromToken(codec, leaf)]), writer);
     const type: string = leaf.type;
     if (type === FIELDS) return fieldsSql(codec, leaf.value, (key) => codecAtKey(codec, key), writer);
-    if (type === 'like' || type === 'ilike') checkSearchable(codec);
-    else if (type !== 'raw' && type !== 'isNull') return render(comparison(codec, leaf), writer);
-    return writer.unconverted(render(subjectOf(codec), writer), leaf);
+    if (type === 'raw') return writer.unconverted(render(subjectOf(codec), writer), leaf);
+    if (type !== 'like' && type !== 'ilike') return render(comparison(codec, leaf), writer);
+    checkSearchable(codec);
+    return writer.unconverted(render(compared(codec), writer), leaf);
   });
 }
 
@@ -48,7 +51,7 @@ export function spreadConditionSql(
 ): string {
   const firstKey = spread.fields[0]?.key ?? '';
   const [codec, whole] = [codecOf(firstKey), { ...writer, column: writer.column.slice(0, -firstKey.length - 1) }];
-  const equals = (model: unknown): string => render(spreadEquals(spread, codecOf, model), whole);
+  const equals = (model: unknown): SqlFragment => spreadEquals(spread, codecOf, model);
   const part = (key: string): ColumnCodec => {
     if (spread.fields.some((field) => field.key === key) && !traitsOf(spread.converter).nulls.readsNull)
       return partCodec(codecOf(key), key);
@@ -60,11 +63,11 @@ export function spreadConditionSql(
   };
   if (isPlainObject(operand)) return fieldsSql(codec, operand, part, whole);
   return withLogic(operand, (leaf) => {
-    if (!isOperator(leaf)) return equals(leaf);
+    if (!isOperator(leaf)) return render(equals(leaf), whole);
     const type: string = leaf.type;
     if (type === FIELDS) return fieldsSql(codec, leaf.value, part, whole);
     if (type === 'isNull') return render(spreadIsNull(spread), whole);
-    if (type === 'in' || type === 'any') return `(${listOf(codec, leaf).map(equals).join(' OR ') || '1 = 0'})`;
+    if (type === 'in' || type === 'any') return render(combined(listOf(codec, leaf).map(equals), 'OR'), whole);
     const problem = `Found ${type} on a value over several columns, expected equality, In, IsNull or Fields.`;
     throw columnError(codec, 'UNSUPPORTED_FILTER', problem);
   });
@@ -94,7 +97,7 @@ function fieldsSql(
   }
   const parts = entries.map(([key, condition]) => {
     const field = codecAt(key);
-    if (condition === null) return `${render(subjectOf(field), writer)} IS NULL`;
+    if (condition === null) return render(isNull(field), writer);
     const isNested = isPlainObject(condition) && hasFields(field.converter);
     return isNested
       ? fieldsSql(field, condition, (inner) => codecAtKey(field, inner), writer)
@@ -108,6 +111,7 @@ function comparison(codec: ColumnCodec, operator: FindOperator<unknown>): SqlFra
   const type: string = operator.type;
   const range = RANGES[type];
   if (!child) {
+    if (type === 'isNull') return isNull(codec);
     if (range) return isOrdered(codec, range, value);
     if (type === 'in' || type === 'any') return isOneOf(codec, listOf(codec, operator));
     if (type === 'between') return isBetween(codec, ...(listOf(codec, operator) as [unknown, unknown]));
@@ -122,7 +126,7 @@ function comparison(codec: ColumnCodec, operator: FindOperator<unknown>): SqlFra
 }
 
 function listOf(codec: ColumnCodec, { value }: FindOperator<unknown>): unknown[] {
-  return locating(codec.location)((list) => checkArray(list))(value).map((item) => fromToken(codec, item));
+  return locating(codec.location, 'filter')((list) => checkArray(list))(value).map((item) => fromToken(codec, item));
 }
 
 export function render(fragment: SqlFragment, { column, bind }: Pick<SqlWriter, 'column' | 'bind'>): string {

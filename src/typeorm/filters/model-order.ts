@@ -1,8 +1,8 @@
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import type { PathSegment } from '../../core/conversion-error.js';
 import { refusal } from '../../core/refusals.js';
-import { fieldCodec } from '../../dialects/fields.js';
-import { inModelOrder } from '../../dialects/ranges.js';
+import { fieldCodec } from '../../dialects/filters/fields.js';
+import { inModelOrder } from '../../dialects/filters/ranges.js';
 import { codecOf } from '../conversion.js';
 import { render } from './conditions.js';
 import { bindStored } from './stored-value.js';

@@ -1,4 +1,4 @@
-import { checkSortable } from '../../dialects/filters.js';
+import { checkSortable } from '../../dialects/filters/checks.js';
 import { codecOf } from '../conversion.js';
 import type { Query } from '../query.js';
 

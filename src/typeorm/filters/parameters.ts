@@ -4,7 +4,7 @@ import { mapShared } from '../../core/map-shared.js';
 import { refusal } from '../../core/refusals.js';
 import { traitsOf } from '../../core/traits.js';
 import { canWrite, type ColumnCodec } from '../../dialects/column-codec.js';
-import { singleOperand } from '../../dialects/filters.js';
+import { singleOperand } from '../../dialects/filters/equality.js';
 import { codecOf, type Column, type Entity } from '../conversion.js';
 import { isToken, keyText, tokenValue } from '../keys/tokens.js';
 import { checkNotOfConvention } from '../schema/conventions.js';

@@ -3,10 +3,12 @@ import { isSoundJson, sameJson } from '../../core/documents/json-value.js';
 import { unlessRefused } from '../../core/refusals.js';
 import { traitsOf } from '../../core/traits.js';
 import { columnError, type ColumnCodec } from '../../dialects/column-codec.js';
-import { arrayFilter, containsJson, encodePart } from '../../dialects/containment.js';
-import { checkSearchable, isOneOf, singleOperand, written } from '../../dialects/filters.js';
-import { includes } from '../../dialects/includes.js';
-import { isBetween, isOrdered } from '../../dialects/ranges.js';
+import { checkSearchable } from '../../dialects/filters/checks.js';
+import { arrayFilter, containsJson, encodePart } from '../../dialects/filters/containment.js';
+import { isOneOf, singleOperand } from '../../dialects/filters/equality.js';
+import { includes } from '../../dialects/filters/includes.js';
+import { isBetween, isOrdered } from '../../dialects/filters/ranges.js';
+import { operand, written } from '../../dialects/filters/subjects.js';
 import { fragment, Verbatim, type SqlFragment } from '../../dialects/sql-fragment.js';
 import type { State } from '../state.js';
 import { isOwnStoredForm, modelsAmong, warnOnce } from './parameter-meaning.js';
@@ -62,7 +64,7 @@ function plan(codec: ColumnCodec, operator: string, models: readonly unknown[]):
     case 'when':
       return written(codec, first, (model) => singleOperand(codec, model));
     case 'set':
-      return written(codec, first);
+      return operand(codec, first instanceof Verbatim ? first : codec.write(first));
     default:
       throw columnError(
         codec,

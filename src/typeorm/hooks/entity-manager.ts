@@ -72,11 +72,13 @@ function managerHooks(state: State): Hooks<Manager> {
       }
 
       override async sum(target: Target, path: string, where: Where = {}): Promise<unknown> {
-        return checkedSum(state, target, path, where, 'sum', () => super.sum(target, path, where));
+        return checkedSum(state, this as never, { target, path, where }, 'sum', () => super.sum(target, path, where));
       }
 
       override async average(target: Target, path: string, where: Where = {}): Promise<unknown> {
-        return checkedSum(state, target, path, where, 'average', () => super.average(target, path, where));
+        return checkedSum(state, this as never, { target, path, where }, 'average', () =>
+          super.average(target, path, where),
+        );
       }
 
       override async minimum(target: Target, path: string, where: Where = {}): Promise<unknown> {

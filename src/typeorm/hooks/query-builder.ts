@@ -1,6 +1,7 @@
 import type { DataSource, FindOperator } from 'typeorm';
 import { derive } from '../../core/derive.js';
 import type { Hooks } from '../../core/subclass.js';
+import { checkParameterCount } from '../../dialects/filters/checks.js';
 import type { IsConverted } from '../../drivers/driver.js';
 import { keyCodecOf, reachesConverter, type Column, type Entity } from '../conversion.js';
 import { ColumnFilter, filterSql } from '../filters/column-filter.js';
@@ -8,7 +9,7 @@ import { preparedCondition } from '../filters/object-conditions.js';
 import { bindStored } from '../filters/stored-value.js';
 import { checkIds } from '../keys/bare-keys.js';
 import { grouped, isLongChain, type Clause } from '../keys/id-lists.js';
-import { entityOf, type Query } from '../query.js';
+import { canReachConverter, entityOf, type Query } from '../query.js';
 import { returnedColumns } from '../results/exact-results.js';
 import { unguarded } from '../schema/guard.js';
 import { withEntityNames } from '../sql-text/tables.js';
@@ -116,6 +117,9 @@ export function queryBuilderHooks(state: State, extendBuilder: (builder: Builder
 
       override getQueryAndParameters(): [string, unknown[]] {
         const statement = super.getQueryAndParameters();
+        const { dialect } = state.driver;
+        if (statement[1].length > dialect.maxParameters && canReachConverter(this.expressionMap))
+          checkParameterCount(dialect, statement[1].length);
         const isConverted = this[CONVERTED_RESULTS]();
         if (isConverted) state.exactStatements.set(statement[1], isConverted);
         return statement;

@@ -19,6 +19,7 @@ import { withoutCriteria } from '../results/not-found.js';
 import { checkAggregate } from '../saving/arithmetic.js';
 import { isReload, prepareComparison } from '../saving/comparer.js';
 import { checkWholeValuesSelected, withAllParts } from '../saving/spread-values.js';
+import { withVersionCheck } from '../saving/versions.js';
 import type { State } from '../state.js';
 import { CONVERTED_RESULTS, onDataSource, type Builder } from './query-builder.js';
 
@@ -41,6 +42,7 @@ export interface SelectBuilder extends Builder {
   createSelectExpression(): string;
   buildEscapedEntityColumnSelects(alias: string, metadata: EntityMetadata): Query['selects'];
   createOrderByExpression(): string;
+  getOne(): Promise<Entity | null>;
   getOneOrFail(): Promise<Entity>;
   loadRawResults(runner: QueryRunner): Promise<Entity[]>;
   executeEntitiesAndRawResults(runner: QueryRunner): Promise<Loaded>;
@@ -83,6 +85,12 @@ export function selectHooks(state: State): Hooks<SelectBuilder> {
       override createOrderByExpression(): string {
         if (canReachConverter(this.expressionMap)) checkOrderings(this.expressionMap);
         return super.createOrderByExpression();
+      }
+
+      override getOne(): Promise<Entity | null> {
+        return this.expressionMap.lockVersion
+          ? withVersionCheck(this.expressionMap, () => super.getOne())
+          : super.getOne();
       }
 
       override getOneOrFail(): Promise<Entity> {

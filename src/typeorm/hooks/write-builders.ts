@@ -1,4 +1,5 @@
 import type { EntityMetadata } from 'typeorm';
+import { derive } from '../../core/derive.js';
 import type { Hooks } from '../../core/subclass.js';
 import { hasConvertedColumn, type Entity } from '../conversion.js';
 import { bindStored } from '../filters/stored-value.js';
@@ -7,7 +8,7 @@ import { isSavingClosureNode, withClosureKeys } from '../keys/trees.js';
 import { entityOf } from '../query.js';
 import { decodeLocalUuids, markDecoded } from '../saving/generated.js';
 import { namingAllParts } from '../saving/spread-values.js';
-import { withUtcDates } from '../schema/date-columns.js';
+import { withClockValues, withOwnDates } from '../schema/date-columns.js';
 import { bindingDefaults } from '../schema/defaults.js';
 import type { State } from '../state.js';
 import { onDataSource, type Builder } from './query-builder.js';
@@ -19,6 +20,7 @@ interface Written {
 interface InsertBuilder extends Builder {
   execute(): Promise<Written>;
   getValueSets(): Entity[];
+  createInsertExpression(): string;
   createValuesExpression(): string;
 }
 
@@ -38,9 +40,18 @@ export function insertHooks(state: State): Hooks<InsertBuilder> {
         return written;
       }
 
+      override createInsertExpression(): string {
+        const sql = super.createInsertExpression();
+        return this.expressionMap.onUpdate ? withOwnDates(sql, this.expressionMap, (name) => this.escape(name)) : sql;
+      }
+
       override createValuesExpression(): string {
         const driver = bindingDefaults(this.connection.driver, this.expressionMap, (value) => bindStored(this, value));
-        const sql = super.createValuesExpression.call(driver ? onDataSource(this, { driver }) : this);
+        const [given, builder] = [this.getValueSets(), driver ? onDataSource(this, { driver }) : this];
+        const rows = withClockValues(this.expressionMap, given);
+        const sql = super.createValuesExpression.call(
+          rows === given ? builder : derive<InsertBuilder>(builder, { getValueSets: () => rows }),
+        );
         decodeLocalUuids(this.expressionMap);
         return sql;
       }
@@ -64,7 +75,7 @@ export function updateHooks(state: State): Hooks<UpdateBuilder> {
       }
 
       override createUpdateExpression(): string {
-        return withUtcDates(super.createUpdateExpression(), this.expressionMap, (name) => this.escape(name));
+        return withOwnDates(super.createUpdateExpression(), this.expressionMap, (name) => this.escape(name));
       }
     };
 }

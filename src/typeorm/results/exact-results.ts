@@ -31,13 +31,25 @@ export function noteSelected(
 
 export function selectedColumns(selected: Selected | undefined, driver: Driver): IsConverted | undefined {
   const needsCare = selected && [...selected.values()].some(({ handler }) => driver.mayAlter?.(handler.columnType));
-  return needsCare ? (name) => selected.has(name) : undefined;
+  return needsCare ? convertedAmong((name) => selected.get(name), [...selected.values()]) : undefined;
 }
 
 /** Those of a RETURNING clause. */
 export function returnedColumns({ mainAlias }: Query): IsConverted | undefined {
   const metadata = entityOf(mainAlias);
-  return hasConvertedColumn(metadata) ? (name) => !!codecOf(metadata.findColumnWithDatabaseName(name)) : undefined;
+  if (!hasConvertedColumn(metadata)) return undefined;
+  return convertedAmong((name) => codecOf(metadata.findColumnWithDatabaseName(name)), metadata.columns.map(codecOf));
+}
+
+function convertedAmong(
+  codecAt: (name: string) => ColumnCodec | undefined,
+  all: readonly (ColumnCodec | undefined)[],
+): IsConverted {
+  const isOwnType = (codec: ColumnCodec | undefined): boolean => codec?.converter.storage.sqlType !== undefined;
+  const isConverted = (name: string): boolean => !!codecAt(name);
+  return all.some(isOwnType)
+    ? Object.assign(isConverted, { isOwnType: (name: string) => isOwnType(codecAt(name)) })
+    : isConverted;
 }
 
 /** Any other converter can tell from the value that a driver has changed it, but a rounded number in a document looks fine. */

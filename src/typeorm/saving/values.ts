@@ -1,4 +1,5 @@
-import { columnError } from '../../dialects/column-codec.js';
+import { formatMoment, parseMoment } from '../../core/formats/moment.js';
+import { columnError, type ColumnCodec } from '../../dialects/column-codec.js';
 import { isSameStored } from '../../dialects/same-stored.js';
 import type { Conversion } from '../conversion.js';
 import { isToken, tokenValue, writeKey } from '../keys/tokens.js';
@@ -19,5 +20,17 @@ export function loadedValue({ codec, isKey }: Conversion, raw: unknown): unknown
   if (raw === undefined) return raw;
   const model = codec.read(raw);
   if (!isKey || model === null || isSameStored(codec, raw, codec.write(model))) return model;
+  // A filter finds a date in any text, but a foreign key must hold the very same one.
+  if (
+    !codec.handler.columnType.isLinked &&
+    codec.dialect.keepsText(codec.handler.columnType) &&
+    isSameMoment(codec, raw, model)
+  )
+    return model;
   throw columnError(codec, 'INVALID_FORMAT', RESPELLED_KEY);
+}
+
+function isSameMoment({ converter, write }: ColumnCodec, raw: unknown, model: unknown): boolean {
+  if (converter.storage.kind !== 'timestamp') return false;
+  return formatMoment(parseMoment(raw)) === formatMoment(parseMoment(write(model)));
 }

@@ -7,6 +7,7 @@ import { quoteIdentifier } from '../../dialects/quoting.js';
 import { SPREAD_PART } from '../../dialects/spread.js';
 import { CONVERSION, locationOf, markReach, type Column, type Conversion } from '../conversion.js';
 import { indexClasses } from '../filters/parameters.js';
+import { checkCanBeVersion } from '../saving/versions.js';
 import { Tables } from '../sql-text/tables.js';
 import type { State } from '../state.js';
 import { markOf } from './column-mark.js';
@@ -34,7 +35,8 @@ export function adoptColumns(
   const plans = [...columns].flatMap((column) =>
     naming(column, () => {
       const declaration = declarationOf(column);
-      return declaration ? [{ column, declaration, codec: codecFor(column, declaration, state) }] : [];
+      const isLinked = referenced.has(column) || !!column.referencedColumn;
+      return declaration ? [{ column, declaration, codec: codecFor(column, declaration, state, isLinked) }] : [];
     }),
   );
   for (const { column, declaration, codec } of plans) {
@@ -51,17 +53,18 @@ function adopt(column: Column, declaration: Declaration, codec: ColumnCodec, isR
   const isKey = column.isPrimary || !!column.referencedColumn || isReferenced;
   const isKeyTarget = isReferenced || (column.isPrimary && !column.entityMetadata.hasMultiplePrimaryKeys);
   if (isKey) checkCanBeKey(codec);
-  if (column.isVersion) throw invalidDefinition('Found a converter on a version column, which TypeORM counts itself.');
+  if (column.isVersion) checkCanBeVersion(codec);
   if (wantsCheck(column, declaration, codec)) addCheck(column, codec);
   applyColumnType(column, declaration, codec);
   const modelDefault = applyModelDefault(column, codec, declaration.mayBePlain);
-  applyDateDefault(column, codec);
+  const takesClock = applyDateDefault(column, codec);
   const conversion: Conversion = {
     codec,
     isKey,
     isKeyTarget,
     spread: markOf(column.transformer)?.spread,
     modelDefault,
+    takesClock,
   };
   const part = conversion.spread && {
     spread: conversion.spread,

@@ -2,6 +2,7 @@ import type { Driver } from 'typeorm';
 import { nullable } from '../../core/documents/absent.js';
 import { array } from '../../core/documents/array.js';
 import { invalidDefinition } from '../../core/refusals.js';
+import { traitsOf } from '../../core/traits.js';
 import { columnCodec, type ColumnCodec } from '../../dialects/column-codec.js';
 import type { ColumnType, Dialect } from '../../dialects/dialect.js';
 import { storedMembers } from '../../dialects/member-check.js';
@@ -10,7 +11,7 @@ import { locationOf, type Column } from '../conversion.js';
 import type { State } from '../state.js';
 import { isEnumType, type Declaration } from './declaration.js';
 
-export function codecFor(column: Column, declaration: Declaration, state: State): ColumnCodec {
+export function codecFor(column: Column, declaration: Declaration, state: State, isLinked: boolean): ColumnCodec {
   const { dialect } = state.driver;
   const { converter } = declaration;
   // SQLite has no arrays, but one entity class may serve both databases.
@@ -18,7 +19,7 @@ export function codecFor(column: Column, declaration: Declaration, state: State)
     return columnCodec(array(nullable(converter)), dialect, locationOf(column));
   }
   const declared = declaredType(declaration, dialect, state.dataSource.driver);
-  const codec = columnCodec(converter, dialect, locationOf(column), declared);
+  const codec = columnCodec(converter, dialect, locationOf(column), { ...declared, isLinked });
   return column.isArray ? arrayCodec(codec) : codec;
 }
 
@@ -26,7 +27,7 @@ export function codecFor(column: Column, declaration: Declaration, state: State)
 export function applyColumnType(column: Column, { type, source }: Declaration, codec: ColumnCodec): void {
   const { name, length, precision, scale } = codec.handler.columnType;
   const isNativeEnum = name === 'enum';
-  const keepsType = type !== undefined && !isEnumType(type) && type !== 'simple-json';
+  const keepsType = type !== undefined && !isEnumType(type) && type !== 'simple-json' && type !== 'simple-array';
   Object.assign(column, {
     type: keepsType && column.isArray === !!codec.item ? type : name,
     length: length?.toString() ?? '',
@@ -47,15 +48,29 @@ function declaredType(declaration: Declaration, dialect: Dialect, driver: Driver
     throw invalidDefinition('Found a generated UUID that is not stored as one. Generate it in the application.');
   }
   const type = declaration.type ?? (isGeneratedUuid ? (dialect.uuidType as Column['type']) : undefined);
-  if (type === 'simple-array') {
-    throw invalidDefinition("Found the type 'simple-array'. Use a text column and delimited() for such a list.");
+  if (
+    type === 'simple-array' &&
+    !traitsOf(declaration.converter).shape.layout?.name.match(/^(?:delimited|withLegacy|encrypted)$/)
+  ) {
+    throw invalidDefinition(
+      "Found the type 'simple-array'. Use delimited(…, { separator: ',', trim: false }) for such a list.",
+    );
   }
   if (isEnumType(type)) return dialect.hasEnumTypes ? { name: 'enum' } : natural;
 
   const length = column.length ? Number(column.length) : undefined;
   const precision = column.precision ?? undefined;
   const { scale } = column;
-  if (type !== undefined) return { name: driver.normalizeType({ type }).toLowerCase(), length, precision, scale };
+  if (type !== undefined) {
+    const named = dialect.parseType(driver.normalizeType({ type }));
+    return {
+      ...named,
+      length: length ?? named.length,
+      precision: precision ?? named.precision,
+      scale: scale ?? named.scale,
+    };
+  }
+  if (storage.sqlType !== undefined) return natural;
   if (length !== undefined && storage.kind === 'text') return { name: 'varchar', length };
   // Sizes without a type describe the Postgres column.
   if (!dialect.hasSizedTypes) return natural;

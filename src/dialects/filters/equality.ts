@@ -1,0 +1,125 @@
+import type { AnyConverter } from '../../core/converter.js';
+import { traitsOf, type Spelling } from '../../core/traits.js';
+import { codecWith, columnError, handlerOfFormat, isParsedByDriver, type ColumnCodec } from '../column-codec.js';
+import {
+  combined,
+  fragment,
+  isAmong,
+  mapOperand,
+  Pending,
+  Verbatim,
+  type DriverValue,
+  type SqlFragment,
+} from '../sql-fragment.js';
+import { checkQueryable, checkRepeatable } from './checks.js';
+import { isDateLike } from './dates.js';
+import { valueAt } from './fields.js';
+import { isStoredAs } from './stored-equality.js';
+import { compared, eachSpelling, subjectOf, written } from './subjects.js';
+
+/** Rows whose model equals one of `models`, in any declared spelling and any older format. */
+export function isOneOf(codec: ColumnCodec, given: readonly unknown[]): SqlFragment {
+  checkQueryable(codec, 'equality');
+  const models = [...new Set(given)];
+  if (models.length === 0) return ['1 = 0'];
+  if (codec.item)
+    return isAmong(
+      subjectOf(codec),
+      models.map((model) => written(codec, model)),
+    );
+  const { converter } = codec;
+  const encode = (model: unknown): unknown[] => {
+    if (model === models[0] || models[0] instanceof Pending) checkRepeatable(codec, model);
+    return [converter.encode(model) ?? codec.write(model)];
+  };
+  const { spellings = [] } = traitsOf(converter).search;
+  const storedIn = (all: readonly Spelling<unknown>[]): unknown[] =>
+    models.flatMap((model) => all.flatMap((spelling) => eachSpelling(codec, model, spelling)));
+  const own = isStoredAs(
+    codec,
+    storedIn([{ spell: encode, most: () => 1 }, ...spellings.filter(({ format }) => !format)]),
+  );
+
+  const formats = new Set(spellings.flatMap(({ format }) => format ?? []));
+  const others = [...formats].flatMap((format) => {
+    const stored = storedIn(spellings.filter((spelling) => spelling.format === format));
+    return inFormat(
+      codec,
+      format,
+      stored.filter((value) => value !== null && !(value instanceof Verbatim)),
+    );
+  });
+  if (others.length === 0) return own;
+  // A row in one format gives NULL when it is compared in another, as does a placeholder that a format cannot hold.
+  const any = combined([own, ...others], 'OR');
+  const isPlain =
+    !codec.within &&
+    [converter, ...formats].every(isComparedPlainly) &&
+    !models.some((model) => model instanceof Pending);
+  if (isPlain) return any;
+  const { within, dialect } = codec;
+  const value =
+    within && !codec.isCoalesced
+      ? fragment`NULLIF(${dialect.documents.child(within.document, within.path)}, 'null')`
+      : compared(codec);
+  return fragment`(${any} AND CASE WHEN ${value} IS NOT NULL THEN ${any} IS TRUE END)`;
+}
+
+function isComparedPlainly(converter: AnyConverter): boolean {
+  return !isDateLike(converter) && !/^(?:json|decimal|float)$/.test(converter.storage.kind);
+}
+
+/** The condition for the rows that an older format wrote, if there can be any. */
+function inFormat(codec: ColumnCodec, format: AnyConverter, stored: readonly unknown[]): SqlFragment[] {
+  if (stored.length === 0) return [];
+  const { within, dialect, location, converter } = codec;
+  const matching = (older: ColumnCodec, values = stored): SqlFragment[] => [
+    isStoredAs({ ...older, isCoalesced: true }, values),
+  ];
+  if (within) return matching(valueAt(codec, within.document, within.path, format));
+  if (isParsedByDriver(codec))
+    return matching(
+      valueAt(codec, dialect.documents.of(subjectOf(codec), codec.handler, format.storage.kind === 'json'), [], format),
+    );
+  const handler = handlerOfFormat(codec, format.storage);
+  if (handler) {
+    const older = { ...codecWith(format, dialect, location, handler), expression: subjectOf(codec) };
+    // A boolean is one text as we write it, another as SQLite retypes it, and a third in a dump of Postgres.
+    const isBoolText =
+      format.storage.kind === 'bool' &&
+      typeof handler.toDriver(true) === 'string' &&
+      dialect.keepsText(handler.columnType);
+    const spell = (each: unknown): unknown[] =>
+      [String, Number, (value: unknown) => String(value)[0]].map((text) => mapOperand<unknown>(each, text));
+    return matching(older, isBoolText ? stored.flatMap(spell) : stored);
+  }
+  // Postgres has parsed whatever stands in such a column, so the current format reads it first.
+  if (
+    /^(?:bool|uuid|timestamp|dateTime|date|time)$/.test(converter.storage.kind) &&
+    !dialect.keepsText(codec.handler.columnType)
+  )
+    return [];
+  // Only a numeral could stand in a number column.
+  const isNoNumeral = (value: unknown): boolean => typeof value === 'string' && !/^-?\d/.test(value);
+  if (
+    !dialect.keepsText(codec.handler.columnType) &&
+    (format.storage.kind !== 'text' || isDateLike(format) || stored.every(isNoNumeral))
+  )
+    return [];
+  const problem =
+    'Found an older format that cannot be compared in a column of this type. Run rewriteColumn(), and then remove it.';
+  throw columnError(codec, 'UNSUPPORTED_FILTER', problem);
+}
+
+/** The value for one parameter in SQL that the application wrote. */
+export function singleOperand(codec: ColumnCodec, model: unknown): DriverValue | null {
+  checkQueryable(codec, 'equality');
+  const [value = null, ...others] = model == null ? [] : codec.spellings(model);
+  if (others.length === 0 && !(codec.handler.comparable && codec.converter.storage.kind === 'json')) return value;
+  throw columnError(
+    codec,
+    'UNSUPPORTED_FILTER',
+    'Found a value with several stored spellings, expected one that fits a single parameter. ' +
+      "Pass it to the ORM's own equality or list filter, which matches them all.",
+  );
+}

@@ -1,0 +1,158 @@
+import type { PathSegment } from '../../core/conversion-error.js';
+import type { AnyConverter, StorageKind } from '../../core/converter.js';
+import { traitsOf } from '../../core/traits.js';
+import type { Documents, Field, TypeHandler } from '../dialect.js';
+import { quoteText } from '../quoting.js';
+import { bound, combined, fragment, type SqlFragment } from '../sql-fragment.js';
+import { canonicalTimestamp, canonicalTimestamps } from '../text-column.js';
+import { dateKey } from './date-text.js';
+import { asJsonb } from './json.js';
+import { asNumber, isNumeral, unlessNaN } from './numbers.js';
+import { checkNoNul, textHandler } from './text.js';
+import { handlerFor } from './types.js';
+
+// Keywords and aliases are in upper case, because TypeORM replaces any word that is also the name of a property.
+
+export const documents: Documents = {
+  of(column, handler, isContainer) {
+    const json = parsed(column, handler);
+    if (!isContainer) return fragment`NULLIF(${json}, 'null')`;
+    const text = fragment`(${json} #>> '{}')`;
+    // Before Postgres 16 nothing can test text for JSON, so for a jsonb column its brackets must do.
+    const inner = handler.isJsonText
+      ? ifJson(text)
+      : fragment`CASE WHEN ${text} ~ E'^\\\\s*[[{].*[]}]\\\\s*$' THEN CAST(${text} AS JSONB) END`;
+    return fragment`CASE jsonb_typeof(${json}) WHEN 'string' THEN ${inner} WHEN 'null' THEN NULL ELSE ${json} END`;
+  },
+  isJsonNull: (column, handler) => fragment`${handler.isJsonText ? column : parsed(column, handler)} = 'null'`,
+  child: (document, path) => follow(document, path, 'json'),
+  field,
+  indexedField(column, handler, path, { kind }) {
+    const text = follow(column, path, 'text');
+    if (handler.isJsonText) return undefined;
+    if (kind === 'text' || kind === 'json') return { expression: follow(column, path, kind) };
+    if (kind === 'date' || kind === 'time') return { expression: fragment`(${text} COLLATE "C")` };
+    const type = NUMBER_CASTS[kind];
+    return (
+      type && { expression: fragment`CAST(${text} AS ${[type]})`, guard: fragment`(${isNumeral(text)}) IS NOT FALSE` }
+    );
+  },
+  withoutKeys: (object, keys) =>
+    ifOfType('object', object, fragment`(${object})${keys.flatMap((key) => [' - ', ...step(key)])}`),
+  length: (array) => ifOfType('array', array, fragment`jsonb_array_length(${array})`),
+  someItem: (array, condition) =>
+    ifOfType(
+      'array',
+      array,
+      fragment`EXISTS (SELECT 1 FROM jsonb_array_elements(${array}) AS LIST_ITEMS(LIST_ITEM) WHERE ${condition(['LIST_ITEM'])})`,
+    ),
+  hasScalar(array, items, column) {
+    const has = (json: SqlFragment): SqlFragment =>
+      combined(
+        items.map((item) => fragment`${json} @> jsonb_build_array(${asJsonb(item)})`),
+        'OR',
+      );
+    const exact = ifOfType('array', array, has(array));
+    if (!column || column[1].isJsonText) return exact;
+    // A GIN index serves the first part, and the planner drops the second unless the condition is negated.
+    return fragment`(${has(parsed(...column))} OR (${exact} IS NOT FALSE AND NULL))`;
+  },
+  contains: (column, handler, part) => fragment`${parsed(column, handler)} @> ${asJsonb(part)}`,
+};
+
+const NUMBER_CASTS: Partial<Record<StorageKind, 'NUMERIC' | 'DOUBLE PRECISION'>> = {
+  int: 'NUMERIC',
+  safeInt: 'NUMERIC',
+  int64: 'NUMERIC',
+  decimal: 'NUMERIC',
+  float: 'DOUBLE PRECISION',
+};
+
+/** A value that is not of its kind becomes NaN or infinity where the type has one, so that selecting it fails. */
+function field(document: SqlFragment, path: readonly PathSegment[], converter: AnyConverter): Field {
+  const { kind, precision, scale } = converter.storage;
+  const [text, handler] = [
+    follow(document, path, 'text'),
+    handlerFor({ kind, ...(precision && { precision, scale }) }),
+  ];
+  const only = (pattern: string, value: SqlFragment): Field => ({
+    expression: fragment`CASE WHEN ${text} ~* ${[quoteText(pattern)]} THEN ${value} END`,
+    handler,
+  });
+  const numberType = NUMBER_CASTS[kind];
+  if (numberType) return { expression: asNumber(text, numberType), handler: { ...handler, ifReadable: unlessNaN } };
+  switch (kind) {
+    case 'bool':
+      return only('^ *(t|true|1|f|false|0) *$', fragment`CAST(${text} AS BOOLEAN)`);
+    case 'uuid':
+      return only(
+        '^([{]X[}]|X)$'.replaceAll('X', '[0-9a-f]{8}(-?[0-9a-f]{4}){3}-?[0-9a-f]{12}'),
+        fragment`CAST(${text} AS UUID)`,
+      );
+    case 'bytes':
+      return only('^([a-z0-9+/]{4})*([a-z0-9+/]{2}==|[a-z0-9+/]{3}=)?$', fragment`decode(${text}, 'base64')`);
+    case 'timestamp':
+    case 'dateTime':
+      return timestampField(text, converter);
+    case 'date':
+    case 'time':
+      // These sort as text, and a cast could not be indexed.
+      return { expression: fragment`(${text} COLLATE "C")`, handler: handlerFor({ kind }, { name: 'text' }) };
+    case 'json':
+      return { expression: fragment`NULLIF(${follow(document, path, 'json')}, 'null')`, handler };
+    default:
+      return { expression: text, handler };
+  }
+}
+
+/** A `Date` fits a timestamptz. The nanoseconds of a Temporal value need text. */
+function timestampField(text: SqlFragment, converter: AnyConverter): Field {
+  const { storage } = converter;
+  if (!traitsOf(converter).search.dateForm && !storage.isStrict) {
+    const handler = canonicalTimestamps(storage, textHandler({ name: 'text' }), 'LEAST');
+    return { expression: fragment`(${canonicalTimestamp(dateKey(text, 9), text)} COLLATE "C")`, handler };
+  }
+  const { isStrict } = storage;
+  return {
+    expression: fragment`CAST(COALESCE(${dateKey(text, 3)} || '+00', 'infinity' || left(${text}, 0)) AS TIMESTAMPTZ)`,
+    handler: {
+      ...handlerFor({ kind: 'timestamp', ...(isStrict && { isStrict }) }),
+      ifReadable: (value) => fragment`NULLIF(${value}, 'infinity')`,
+    },
+  };
+}
+
+function parsed(column: SqlFragment, { isJsonText }: TypeHandler): SqlFragment {
+  return isJsonText ? ifJson(fragment`ltrim(${column}, chr(65279))`) : fragment`CAST(${column} AS JSONB)`;
+}
+
+function ifJson(text: SqlFragment): SqlFragment {
+  return fragment`CASE WHEN pg_input_is_valid(${text}, 'jsonb') THEN CAST(${text} AS JSONB) END`;
+}
+
+function ifOfType(type: 'object' | 'array', json: SqlFragment, value: SqlFragment): SqlFragment {
+  return fragment`CASE WHEN jsonb_typeof(${json}) = ${[quoteText(type)]} THEN ${value} END`;
+}
+
+function follow(document: SqlFragment, path: readonly PathSegment[], as: 'json' | 'text'): SqlFragment {
+  const steps = path.flatMap((segment, index) => [
+    as === 'text' && index === path.length - 1 ? ' ->> ' : ' -> ',
+    ...step(segment),
+  ]);
+  return fragment`(${document}${path.length === 0 && as === 'text' ? [" #>> '{}'"] : steps})`;
+}
+
+/** A plain key is written out, so that the expression matches an index on it. Any other is bound. */
+function step(segment: PathSegment): SqlFragment {
+  if (typeof segment === 'number') return [String(segment)];
+  return /^\w+$/.test(segment) ? [quoteText(segment)] : fragment`CAST(${bound(checkNoNul(segment))} AS TEXT)`;
+}
+
+export function listHas(
+  list: SqlFragment,
+  separator: string,
+  condition: (part: SqlFragment) => SqlFragment,
+): SqlFragment {
+  const rows = fragment`unnest(string_to_array(${list}, ${bound(separator)})) AS LIST_ITEMS(LIST_ITEM)`;
+  return fragment`CASE WHEN ${list} IS NOT NULL THEN EXISTS (SELECT 1 FROM ${rows} WHERE ${condition(['LIST_ITEM'])}) END`;
+}

@@ -1,0 +1,120 @@
+import { DOUBLE_DIGITS } from '../../core/base/decimal.js';
+import type { PathSegment } from '../../core/conversion-error.js';
+import type { AnyConverter } from '../../core/converter.js';
+import { fromBase64, toBase64 } from '../../core/formats/base64.js';
+import { traitsOf } from '../../core/traits.js';
+import type { Documents, Field } from '../dialect.js';
+import { quoteText } from '../quoting.js';
+import { bound, combined, fragment, joined, type SqlFragment } from '../sql-fragment.js';
+import { canonicalTimestamp, canonicalTimestamps } from '../text-column.js';
+import { isNumeral, isWide } from './numbers.js';
+import { dateKey, textHandler } from './text.js';
+import { handlerFor } from './types.js';
+
+// Keywords and aliases are in upper case, because TypeORM replaces any word that is also the name of a property. A
+// document enters json_each under an alias, because a column named "value" or "key" would mean the function's own.
+
+// An item as JSON of its own. Looking it up in the list by its path would take quadratic time.
+const ITEM =
+  "CASE WHEN TYPE IN ('object', 'array') THEN VALUE WHEN TYPE IN ('true', 'false', 'null') THEN TYPE ELSE json_quote(ATOM) END";
+// A function takes at most 127 arguments.
+const PATHS_AT_ONCE = 100;
+
+export const documents: Documents = {
+  of(column, _, isContainer) {
+    // This also makes text of a blob.
+    const text = fragment`ltrim(${column}, char(65279))`;
+    const inner = isContainer
+      ? fragment`WHEN 'text' THEN iif(json_valid(${text} ->> '$'), ${text} ->> '$', NULL) `
+      : [];
+    return fragment`CASE WHEN json_valid(${text}) THEN CASE json_type(${text}) WHEN 'null' THEN NULL ${inner}ELSE ${text} END END`;
+  },
+  isJsonNull: (column) => fragment`${column} IN ('null', CAST('null' AS BLOB))`,
+  child: (document, path) => fragment`(${document} -> ${jsonPath(path)})`,
+  field,
+  withoutKeys(object, keys) {
+    let rest = object;
+    for (let start = 0; start < keys.length; start += PATHS_AT_ONCE) {
+      const paths = keys.slice(start, start + PATHS_AT_ONCE).map((key) => jsonPath([key]));
+      rest = fragment`json_remove(${rest}, ${joined(paths, ', ')})`;
+    }
+    return ifOfType('object', object, rest);
+  },
+  length: (array) => ifOfType('array', array, fragment`json_array_length(${array})`),
+  someItem: (array, condition) => someRow(array, [ITEM], condition(['LIST_ITEM'])),
+  hasScalar: (array, items) =>
+    someRow(
+      array,
+      ['VALUE'],
+      combined(
+        items.map((item) => fragment`LIST_ITEM IS json_extract(${item}, '$')`),
+        'OR',
+      ),
+    ),
+};
+
+/** A value that is not of its kind stays text, so that selecting it fails. */
+function field(document: SqlFragment, path: readonly PathSegment[], converter: AnyConverter): Field {
+  const [{ storage }, { kind }] = [converter, converter.storage];
+  const [value, handler] = [fragment`json_extract(${document}, ${jsonPath(path)})`, handlerFor(storage)];
+  const using = (expression: (name: SqlFragment) => SqlFragment): SqlFragment =>
+    fragment`(SELECT ${expression(['FIELD_VALUE'])} FROM (SELECT ${value} AS FIELD_VALUE))`;
+  // Any text sorts after every number.
+  const ifReadable = (number: SqlFragment): SqlFragment => fragment`NULLIF(min(${number}, ''), '')`;
+  if (kind === 'json') return { expression: fragment`NULLIF(${document} -> ${jsonPath(path)}, 'null')`, handler };
+  if (kind === 'timestamp' || kind === 'dateTime') {
+    const decimals = traitsOf(converter).search.dateForm ? 3 : 9;
+    return {
+      expression: using((text) => canonicalTimestamp(dateKey(text, decimals), text)),
+      handler: canonicalTimestamps(storage, textHandler({ name: 'text' }), 'min'),
+    };
+  }
+  if (kind === 'bytes') {
+    const toDriver = (stored: unknown): string => toBase64(stored as Uint8Array);
+    const asBase64 = { toDriver, fromDriver: fromBase64, insideJson: undefined, asText: undefined };
+    return { expression: value, handler: { ...handler, queryable: 'equality', ...asBase64 } };
+  }
+  if (kind === 'bool') {
+    const read = (text: SqlFragment): SqlFragment =>
+      fragment`CASE WHEN lower(trim(${text})) IN ('t', 'true', '1') THEN 1 WHEN lower(trim(${text})) IN ('f', 'false', '0') THEN 0 ELSE ${text} END`;
+    return { expression: using(read), handler: { ...handler, ifReadable } };
+  }
+  if (handler.columnType.name === 'text' && !storage.isNumber)
+    return { expression: fragment`CAST(${value} AS TEXT)`, handler };
+  return {
+    expression: using((text) => fragment`CASE WHEN ${isNumeral(text)} THEN CAST(${text} AS NUMERIC) ELSE ${text} END`),
+    handler: { ...(isWide(storage) ? handlerFor({ kind, precision: DOUBLE_DIGITS, scale: 0 }) : handler), ifReadable },
+  };
+}
+
+function ifOfType(type: 'object' | 'array', json: SqlFragment, value: SqlFragment): SqlFragment {
+  return fragment`CASE WHEN json_type(${json}) = ${[quoteText(type)]} THEN ${value} END`;
+}
+
+function someRow(array: SqlFragment, item: SqlFragment, condition: SqlFragment): SqlFragment {
+  const rows = fragment`SELECT ${item} AS LIST_ITEM FROM (SELECT ${array} AS JSON_LIST), json_each(JSON_LIST)`;
+  return ifOfType('array', array, fragment`EXISTS (SELECT 1 FROM (${rows}) WHERE ${condition})`);
+}
+
+/** A plain path is written out, so that the expression matches an index on it. Any other is bound. */
+function jsonPath(path: readonly PathSegment[]): SqlFragment {
+  const label = (key: string): string =>
+    JSON.stringify(key).replace(/\\(.)/g, (escape, character) => (character === '"' ? '\\u0022' : escape));
+  const steps = path.map((segment) =>
+    typeof segment === 'number' ? `[${segment}]` : `.${/^\w+$/.test(segment) ? segment : label(segment)}`,
+  );
+  const text = `$${steps.join('')}`;
+  return text.includes('"') ? bound(text) : [quoteText(text)];
+}
+
+export function listHas(
+  list: SqlFragment,
+  separator: string,
+  condition: (part: SqlFragment) => SqlFragment,
+): SqlFragment {
+  const mark = bound(separator);
+  const at = fragment`instr(LIST_REST, ${mark})`;
+  const next = fragment`SELECT substr(LIST_REST, 1, ${at} - 1), substr(LIST_REST, ${at} + length(${mark})) FROM LIST_ITEMS WHERE ${at} > 0`;
+  const items = fragment`WITH RECURSIVE LIST_ITEMS(LIST_ITEM, LIST_REST) AS (SELECT NULL, NULLIF(${list}, '') || ${mark} UNION ALL ${next})`;
+  return fragment`CASE WHEN ${list} IS NOT NULL THEN EXISTS (${items} SELECT 1 FROM LIST_ITEMS WHERE ${condition(['LIST_ITEM'])}) END`;
+}
