@@ -24,6 +24,7 @@ export const betterSqlite3: Driver<Client, Statement> = {
   isClient: (candidate: Partial<Client>) => typeof candidate.unsafeMode === 'function',
   // It changes only large integers, which a text column does not hold.
   mayAlter: ({ name }) => !/char|text/.test(name),
+  carries: () => true,
   exactStatement,
   withSession: (client, work) => work(sessionOf(client)),
 };

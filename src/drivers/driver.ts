@@ -1,3 +1,4 @@
+import type { StorageKind } from '../core/converter.js';
 import type { ColumnType, Dialect } from '../dialects/dialect.js';
 
 /** Tells the result columns of one statement that belong to a converter. */
@@ -39,6 +40,10 @@ export interface Driver<Client = unknown, Statement = unknown> {
   bind?(this: void, value: unknown): unknown;
   /** Whether it may round or respell what it reads from a column of this type. */
   mayAlter?(type: ColumnType): boolean;
+  /** Whether, under Drizzle, it binds and returns this kind of value as it is. Any other kind travels packed. */
+  carries?(kind: StorageKind): boolean;
+  /** Its rows only act as lists, so JSON does not keep them. */
+  readonly hasListLikeRows?: boolean;
   /** Acts as `client` for one statement, in which converted columns come back exact and the others as usual. */
   exactClient?(client: Client, isConverted: IsConverted): Client;
   /** The same for a statement that the ORM has prepared. */

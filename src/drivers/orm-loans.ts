@@ -1,4 +1,6 @@
 import type { Loan } from './connection.js';
+import type { Driver } from './driver.js';
+import { postgresThroughDrizzle, sqliteThroughDrizzle } from './drizzle-session.js';
 import { driverOfDrizzle, driverOfTypeorm } from './index.js';
 
 // Neither ORM is loaded here, so that the whole-database helpers can be given their objects as they are.
@@ -14,10 +16,16 @@ export interface TypeormSource {
 }
 
 export interface DrizzleDb {
-  readonly session: { readonly client?: unknown };
+  readonly session: { readonly client?: unknown; readonly dialect?: object };
 }
 
 const DRIZZLE_CLASS = Symbol.for('drizzle:entityKind');
+
+// By how the name of the db's dialect class begins.
+const THROUGH_DRIZZLE: Partial<Record<string, (name: string) => Driver>> = {
+  Pg: postgresThroughDrizzle,
+  SQLite: sqliteThroughDrizzle,
+};
 
 /** The connection of `given`, or else one that is taken from the pool. */
 export async function loanOfTypeorm(dataSource: TypeormSource, given?: Runner): Promise<Loan> {
@@ -34,6 +42,13 @@ export async function loanOfTypeorm(dataSource: TypeormSource, given?: Runner): 
 }
 
 export function loanOfDrizzle({ session }: DrizzleDb): Loan {
-  const sessionClass = (session.constructor as { [DRIZZLE_CLASS]?: string })[DRIZZLE_CLASS];
-  return { driver: driverOfDrizzle(sessionClass), client: session.client };
+  const known = driverOfDrizzle(classOf(session), session.client);
+  if (known?.withSession) return { driver: known, client: session.client };
+  const through = /^(?:Pg|SQLite)/.exec(classOf(session.dialect) ?? '')?.[0];
+  const name = known?.name ?? classOf(session) ?? 'an unknown driver';
+  return { driver: through === undefined ? undefined : THROUGH_DRIZZLE[through]?.(name), client: session };
+}
+
+function classOf(instance: object | undefined): string | undefined {
+  return (instance?.constructor as { [DRIZZLE_CLASS]?: string } | undefined)?.[DRIZZLE_CLASS];
 }

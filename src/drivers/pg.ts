@@ -40,6 +40,8 @@ export const pg: Driver<Client> = {
   isClient: ({ query, manager, session, connection }: Record<string, { manager?: unknown } | undefined>) =>
     typeof query === 'function' && !(manager ?? session ?? connection?.manager),
   mayAlter: () => true,
+  // Applications often install parsers that round these two.
+  carries: (kind) => kind !== 'int64' && kind !== 'decimal',
   exactClient: (client, isConverted) =>
     derive(client, { query: (sql, values) => exactQuery(client, sql as string, values, isConverted) }),
   withSession,

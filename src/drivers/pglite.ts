@@ -11,6 +11,8 @@ interface Client {
 export const pglite: Driver<Client> = {
   name: 'PGlite',
   dialect: postgres,
+  // It drops a leading byte-order mark.
+  carries: (kind) => kind !== 'text',
   isClient: (candidate) => 'execProtocol' in candidate,
   withSession(given, work) {
     let client = given;

@@ -10,7 +10,11 @@ interface Client {
 export const postgresJs: Driver<Client> = {
   name: 'postgres.js',
   dialect: postgres,
-  isClient: (candidate: Partial<Client>) => typeof candidate.unsafe === 'function',
+  // It may drop a leading byte-order mark.
+  carries: (kind) => kind !== 'text',
+  // Bun's client has its interface, also for other databases.
+  isClient: (candidate: Partial<Client>) =>
+    typeof candidate.unsafe === 'function' && !('beginDistributed' in candidate),
   withSession: (client, work) => work(sessionOf(client)),
 };
 

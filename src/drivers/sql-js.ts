@@ -1,9 +1,12 @@
 import { derive } from '../core/derive.js';
+import { tokensOf } from '../dialects/sql-tokens.js';
 import { sqlite } from '../dialects/sqlite/index.js';
-import type { Driver, IsConverted } from './driver.js';
+import type { Driver, IsConverted, SqliteSession } from './driver.js';
 
 interface Client {
   prepare(sql: string): Statement;
+  exec(sql: string, values?: readonly unknown[], options?: object): { columns: string[]; values: unknown[][] }[];
+  getRowsModified(): number;
 }
 
 interface Statement {
@@ -17,7 +20,10 @@ interface Statement {
 export const sqlJs: Driver<Client> = {
   name: 'sql.js',
   dialect: sqlite,
+  isClient: (candidate: Partial<Client>) => typeof candidate.getRowsModified === 'function',
   mayAlter: () => true,
+  carries: (kind) => kind === 'bytes',
+  withSession: (client, work) => work(sessionOf(client)),
   exactClient: (client, isConverted) =>
     derive(client, {
       prepare(sql) {
@@ -27,6 +33,42 @@ export const sqlJs: Driver<Client> = {
       },
     }),
 };
+
+function sessionOf(client: Client): SqliteSession {
+  const query: SqliteSession['query'] = (sql, values = []) => {
+    const [{ columns, values: rows } = { columns: [], values: [] }] = client.exec(withIntegers(sql, values), values, {
+      useBigInt: true,
+    });
+    return rows.map((row) => Object.fromEntries(columns.map((name, index) => [name, row[index]])));
+  };
+  return {
+    query,
+    prepare:
+      (sql) =>
+      (...values) => (query(sql, values), client.getRowsModified()),
+    // It does not tell, but one transaction cannot begin inside another.
+    isInTransaction() {
+      try {
+        client.exec('BEGIN; ROLLBACK');
+        return false;
+      } catch {
+        return true;
+      }
+    },
+    unlockCatalogue: () => undefined,
+  };
+}
+
+/** It binds a bigint as text. */
+function withIntegers(sql: string, values: readonly unknown[]): string {
+  if (!values.some((value) => typeof value === 'bigint')) return sql;
+  const places = tokensOf(sql, sqlite).filter(({ text }) => text === '?');
+  return places.reduceRight(
+    (text, { start, end }, index) =>
+      typeof values[index] === 'bigint' ? `${text.slice(0, start)}CAST(? AS INTEGER)${text.slice(end)}` : text,
+    sql,
+  );
+}
 
 function exactRow(
   statement: Statement,

@@ -12,7 +12,7 @@ import { forSqlite } from './schema/kit-default.js';
  */
 export function connectionOf(db: object): Connection {
   const session = (db as Partial<Database> | undefined)?.session;
-  if (!session?.client) throw refusal('UNSUPPORTED', db, 'a Drizzle db or transaction', 'Pass what drizzle() returns.');
+  if (!session) throw refusal('UNSUPPORTED', db, 'a Drizzle db or transaction', 'Pass what drizzle() returns.');
   return lending('drizzle', () => ({
     ...loanOfDrizzle({ session }),
     spellDefault: isVersion1 ? undefined : forSqlite,

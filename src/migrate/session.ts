@@ -6,8 +6,14 @@ import { ENGINES, type Engine } from './engines.js';
 import type { TableName } from './options.js';
 import { readerOf, type Read, type Table } from './table.js';
 
-/** A `pg` Client or Pool, a `better-sqlite3` Database, or the result of `connectionOf`. */
-export type Db = Connection | { query(...args: never[]): unknown } | { prepare(sql: string): unknown };
+/** A driver's own client, such as a `pg` Pool or a `better-sqlite3` Database, or the result of `connectionOf`. */
+export type Db =
+  | Connection
+  | { query(...args: never[]): unknown }
+  | { prepare(sql: string): unknown }
+  | { unsafe(...args: never[]): unknown }
+  | { executeMultiple(sql: string): unknown }
+  | { transactionSync(...args: never[]): unknown };
 
 type Work<Result> = (session: Session, engine: Engine, loan: Loan) => Promise<Result>;
 
@@ -52,9 +58,14 @@ async function withLoan<Result>(
 }
 
 function unsupported(db: Db, { driver, client }: Loan): Error {
-  const advice =
-    driver || LEND in Object(db)
-      ? 'Connect with one of those, or put convertColumnSql() in a migration.'
-      : "Pass an ORM's object through its connectionOf().";
-  return refusal('UNSUPPORTED', driver?.name ?? client, 'a pg Client or Pool, or a better-sqlite3 Database', advice);
+  if (!driver && !(LEND in Object(db))) {
+    const expected = 'a pg Client or Pool, a better-sqlite3 Database, or the client of another supported driver';
+    return refusal('UNSUPPORTED', client, expected, "Pass an ORM's object through its connectionOf().");
+  }
+  return refusal(
+    'UNSUPPORTED',
+    driver?.name ?? client,
+    'a driver that can lend one connection for a transaction, such as pg or better-sqlite3',
+    'Nothing was changed. Connect with one of those, or put convertColumnSql() in a migration.',
+  );
 }

@@ -29,6 +29,7 @@ export const packing: Packing = {
   },
   unpacker(column) {
     const [isJson, isDates] = [holdsJson(column), holdsDates(column)];
+    const unpackItem = column.isArray && packing.unpacker({ ...column, isArray: false });
     return (raw) => {
       if (isMarked(raw)) return isJson ? parseJsonColumn(raw.slice(MARK.length)) : raw.slice(MARK.length);
       if (isDates && typeof raw === 'string' && OTHER_DATE_STYLE.test(raw)) {
@@ -40,7 +41,7 @@ export const packing: Packing = {
         throw changedOnTheWay(raw);
       }
       if (typeof raw !== 'object' || column.kind === 'json' || isBytes(raw) || isDate(raw)) return raw;
-      if (column.isArray && Array.isArray(raw)) return raw;
+      if (Array.isArray(raw) && unpackItem) return raw.map((item: unknown) => item && unpackItem(item));
       throw changedOnTheWay(raw);
     };
   },

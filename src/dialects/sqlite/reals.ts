@@ -10,7 +10,8 @@ const IS_ORDINARY = fragment`abs(${REAL}) BETWEEN 0.001 AND 1e18 OR ${REAL} = 0`
 const SPLIT = fragment`CAST(${REAL} AS INTEGER) || ' ' || CAST((${REAL} - CAST(${REAL} AS INTEGER)) * (1 << 62) AS INTEGER) || ' -62'`;
 
 // Any other is scaled step by step, until it is whole and fits an INTEGER. An infinity gives NULL.
-const STEP = 'SELECT DIGITS * iif(abs(DIGITS) > 1e18, 1.0 / 64, 64), POWER + iif(abs(DIGITS) > 1e18, 6, -6) FROM SCALED';
+const STEP =
+  'SELECT DIGITS * iif(abs(DIGITS) > 1e18, 1.0 / 64, 64), POWER + iif(abs(DIGITS) > 1e18, 6, -6) FROM SCALED';
 const SCALED = [
   ...fragment`(WITH RECURSIVE SCALED(DIGITS, POWER) AS (SELECT ${REAL}, 0 UNION ALL ${[STEP]}`,
   ' WHERE DIGITS <> CAST(DIGITS AS INTEGER) AND abs(DIGITS) < 9e999)',

@@ -60,7 +60,8 @@ function convert(session: SqliteSession, options: ConvertOptions, spellDefault: 
   const [table, name] = [qualified(target.name), quoteIdentifier(column.name)];
   const hasStatistics = hasBeenAnalyzed(session, target);
   for (const sql of dependents.drop) query(sql);
-  if (counts.changed > 0 && hasUniqueConstraint(session, target)) {
+  const movesAside = counts.changed > 0 && hasUniqueConstraint(session, target);
+  if (movesAside) {
     // SQLite checks uniqueness row by row, so first move every value out of the way.
     redefine(
       session,
@@ -70,7 +71,9 @@ function convert(session: SqliteSession, options: ConvertOptions, spellDefault: 
     query(`UPDATE OR ABORT ${table} SET ${name} = randomblob(24) WHERE ${name} IS NOT NULL`);
   }
   const check = newCheck(definition, target, conversion);
-  redefine(session, target.name, definition.edited({ type: options.keepType ? undefined : type.name, preset, check }));
+  const edited = definition.edited({ type: options.keepType ? undefined : type.name, preset, check });
+  // Not every driver allows it.
+  if (movesAside || edited !== dependents.tableSql) redefine(session, target.name, edited);
   const sameRow = layout.locators.map((part, index) => `t.${part.column} = v.k${index}${part.collation}`).join(' AND ');
   // OR ABORT, since a constraint's own ON CONFLICT REPLACE would delete a row.
   const written = session.prepare(
