@@ -1,7 +1,8 @@
 import { entityKind, sql, SQL, type Column, type SQLChunk, type Subquery } from 'drizzle-orm';
+import type { StorageKind } from '../core/converter.js';
 import { CODEC, type ColumnCodec } from '../dialects/column-codec.js';
 import type { Dialect } from '../dialects/dialect.js';
-import { COLUMN, Pending, Verbatim, type SqlFragment } from '../dialects/sql-fragment.js';
+import { COLUMN, Pending, Verbatim, type SqlFragment, type TextBinding } from '../dialects/sql-fragment.js';
 
 /** Drizzle 1.0 rewrote relational queries and added driver codecs. */
 export const isVersion1 = 'collectSQL' in SQL.prototype;
@@ -19,13 +20,26 @@ export interface Flavor {
 
 export interface Database {
   readonly dialect: object;
-  readonly session: { readonly client?: unknown };
+  readonly session: { readonly client?: unknown; readonly cache?: unknown };
+  readonly query?: Readonly<Record<string, object>>;
+  readonly $primary?: object;
   readonly $replicas?: readonly object[];
 }
 
 export interface Selected {
   readonly field: unknown;
+  /** The fields of a nested row. */
+  readonly selection?: readonly Selected[] | undefined;
 }
+
+/** The encoder of a parameter that `render` made. */
+export interface StoredEncoder {
+  mapToDriverValue(this: void, value: unknown): unknown;
+  readonly asText?: TextBinding | undefined;
+}
+
+/** Whether a db's driver, and its cache if it has one, keep this kind of value as it is. */
+export type Carries = (kind: StorageKind) => boolean;
 
 /** The name that Drizzle gives each of its classes, which also holds across its copies. */
 export function kindOf(value: unknown): string | undefined {
@@ -77,11 +91,12 @@ export function render(fragment: SqlFragment, subject: SQLChunk | ((field: strin
     if (typeof part === 'string') return sql.raw(part);
     if (part === COLUMN) return subject as SQLChunk;
     if ('field' in part) return (subject as (field: string) => Column)(part.field);
-    const { value } = part;
+    const { value, asText } = part;
     if (value instanceof Verbatim) return value.sql as SQLChunk;
-    return value instanceof Pending
-      ? sql.param(value.placeholder, { mapToDriverValue: value.convert })
-      : sql.param(value);
+    const isPending = value instanceof Pending;
+    if (!isPending && !asText) return sql.param(value);
+    const encoder: StoredEncoder = { mapToDriverValue: isPending ? value.convert : (stored) => stored, asText };
+    return sql.param(isPending ? value.placeholder : value, encoder);
   });
   return new SQL(chunks);
 }

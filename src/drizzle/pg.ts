@@ -50,7 +50,7 @@ export function converted(first: string | AnyConverter, second?: AnyConverter): 
 }
 
 /**
- * Makes nested reads exact and guards filters, in this db and its transactions.
+ * Makes values exact on every driver and guards filters, in this db and its transactions.
  *
  * @example
  * const db = withConverters(drizzle(pool, { schema }));

@@ -47,7 +47,7 @@ export function converted(first: string | AnyConverter, second?: AnyConverter): 
 }
 
 /**
- * Makes nested reads and 64-bit integers exact and guards filters, in this db and its transactions.
+ * Makes values exact on every driver and guards filters, in this db and its transactions.
  *
  * @example
  * const db = withConverters(drizzle('shop.db', { schema }));

@@ -13,6 +13,10 @@ onEachDatabase((database) =>
     // A column may be selected through an expression that keeps it exact, which also spells out its table and name.
     spellings: [
       [/CASE (?:typeof|WHEN CAST)\((\S+?)[ )].*? END/g, '$1'],
+      // A select is packed by another around it, and a document is bound as text.
+      [/select c1 as .*? from \((.*)\) AS STORED_ROWS\(.*\)$/, '$1'],
+      [/CAST\(CAST\((.*?) AS TEXT\) AS JSONB\)/g, '$1'],
+      [/\(("[xy]")\)/g, '$1'],
       [/"\w+"\.(?="[xy]")| as "[xy]"|::text/g, ''],
     ],
     schemaFrom,

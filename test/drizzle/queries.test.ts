@@ -3,7 +3,7 @@ import * as c from 'orm-converters';
 import { describe, expect, it } from 'vitest';
 import { onEachDatabase } from '../support/database.js';
 import { BIG, bytesOf, cents, money, php, Status, status } from '../support/domain.js';
-import { isDrizzle1, openItemTable, toolsFor, whereSql } from '../support/drizzle.js';
+import { isDrizzle1, openItemTable, selectsSubqueries, toolsFor, whereSql } from '../support/drizzle.js';
 import { rejectionOf } from '../support/failure.js';
 
 const WIDE = '1234567890123456789012345.6789';
@@ -71,7 +71,7 @@ onEachDatabase((database) => {
       { total: php('1.50') },
     ]);
     const scalar = db.select({ big: items.big }).from(items).where(eq(items.n, 2)).as('scalar');
-    expect(await db.select({ scalar }).from(items).limit(1)).toEqual([{ scalar: BIG + 4n }]);
+    if (selectsSubqueries) expect(await db.select({ scalar }).from(items).limit(1)).toEqual([{ scalar: BIG + 4n }]);
   });
 
   it('is exact in upserts, deletes, insert-selects and transactions', async () => {

@@ -9,6 +9,7 @@ import { includes as includesItem } from '../../dialects/includes.js';
 import { inModelOrder } from '../../dialects/ranges.js';
 import { COLUMN, Pending } from '../../dialects/sql-fragment.js';
 import { codecOf, kindOf, render } from '../chunks.js';
+import { readerOf } from '../results/arrivals.js';
 
 /**
  * What `field` returns. It passes for an aliased expression too, as Drizzle checks an operand's type only against that.
@@ -126,7 +127,7 @@ export function coalesced(value: Expression): SQL {
 function asConverted(expression: SQL, codec: ColumnCodec): SQL {
   // A relational query on 0.45 rebuilds each expression from its chunks, so a chunk carries the codec too.
   const marker = Object.assign(sql.raw('').queryChunks[0] as StringChunk, { [CODEC]: codec });
-  const mapper = { [CODEC]: codec, mapToDriverValue: codec.write, mapFromDriverValue: codec.read };
+  const mapper = { [CODEC]: codec, mapToDriverValue: codec.write, mapFromDriverValue: readerOf(codec) };
   return Object.assign(new SQL([marker, expression]).mapWith(mapper), mapper);
 }
 

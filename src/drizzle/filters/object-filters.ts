@@ -1,6 +1,7 @@
 import { getTableColumns, type Table } from 'drizzle-orm';
 import { isPlainObject } from '../../core/built-in-objects.js';
-import type { ColumnCodec } from '../../dialects/column-codec.js';
+import { traitsOf } from '../../core/traits.js';
+import { canWrite, columnError, type ColumnCodec } from '../../dialects/column-codec.js';
 import { columnCodecOf, kindOf } from '../chunks.js';
 
 interface TableConfig {
@@ -32,7 +33,7 @@ export function withObjectFilters(level: RelationalLevel): RelationalLevel {
   return { ...level, queryConfig: { ...queryConfig, where: tableFilter(queryConfig.where, tableConfig, schema) } };
 }
 
-function tableFilter(filter: unknown, config: TableConfig | undefined, schema: Schema): unknown {
+export function tableFilter(filter: unknown, config: TableConfig | undefined, schema: Schema): unknown {
   if (!config || typeof filter !== 'object' || filter === null) return filter;
   const columns = getTableColumns(config.table) as Record<string, unknown> | undefined;
   return mapFilter(
@@ -52,11 +53,34 @@ function columnFilter(filter: unknown, codec: ColumnCodec): unknown {
   const keys = Object.keys(filter);
   const isEmptyDocument = keys.length === 0 && codec.converter.storage.kind === 'json';
   if (!isPlainObject(filter) || isEmptyDocument || !keys.every((key) => OPERATORS.has(key))) return { eq: filter };
+  if (isDocument(filter, codec)) return { eq: filter };
   return mapFilter(
     filter,
     (nested) => columnFilter(nested, codec),
     (_, operand) => operand,
   );
+}
+
+/**
+ * Settles an object whose keys are all operator names. Plain JSON can hold any filter, so there Drizzle's meaning stands,
+ * as it does for `{ eq }`, which is the way out.
+ */
+function isDocument(filter: Record<string, unknown>, codec: ColumnCodec): boolean {
+  const isModel = (value: unknown): boolean => canWrite(codec, value);
+  const { isPlainJson, fields } = traitsOf(codec.converter).shape;
+  const keys = Object.keys(filter);
+  if (isPlainJson || keys.some((key) => fields?.has(key) === false) || !isModel(filter)) return false;
+  const fitsOperator = ([key, operand]: [string, unknown]): boolean => {
+    if (key.startsWith('is')) return typeof operand === 'boolean';
+    if (/^(?:in|notIn|AND|OR)$/.test(key)) return Array.isArray(operand) && operand.every(isPlainObject);
+    return /like$/i.test(key) ? typeof operand === 'string' : isModel(operand);
+  };
+  if (!Object.entries(filter).every(fitsOperator)) return true;
+  if (keys.join() === 'eq') return false;
+  const problem =
+    'Found an object that is both a document of this column and a filter. ' +
+    'Write { eq: document } for the one, or use RAW for the other.';
+  throw columnError(codec, 'UNSUPPORTED_FILTER', problem);
 }
 
 function mapFilter(

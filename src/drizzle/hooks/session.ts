@@ -1,34 +1,44 @@
-import { extend, unknownInternals, type Hooks } from '../../core/subclass.js';
-import { driverOfDrizzle } from '../../drivers/index.js';
-import { codecOf, isVersion1, kindOf, type Selected } from '../chunks.js';
+import type { Table } from 'drizzle-orm';
+import { extend, type Hooks } from '../../core/subclass.js';
+import type { Driver } from '../../drivers/driver.js';
+import { isVersion1, type Selected } from '../chunks.js';
+import { mendPrepared, type Prepared } from '../results/prepared-queries.js';
+import { withBulkTypes } from '../saving/bulk-types.js';
 import type { Selections } from './dialect.js';
+
+type Work = (transaction: object, ...rest: unknown[]) => unknown;
 
 interface Session {
   readonly client: unknown;
-  prepareQuery(query: object, fields: readonly Selected[] | undefined, ...rest: unknown[]): { stmt?: unknown };
+  prepareQuery(query: object, fields: readonly Selected[] | undefined, ...rest: unknown[]): Prepared;
+  bulkUpdate(table: Table, ...rest: unknown[]): unknown;
+  transaction(work: Work, ...rest: unknown[]): unknown;
 }
 
-/** Reads all 64 bits of converted integers on Drizzle 0.45, as 1.0 does by itself. With another driver, a rounded value is refused. */
-export function extendSession(session: object, selections: Selections): void {
-  const driver = driverOfDrizzle(kindOf(session));
-  if (isVersion1 || !driver?.exactStatement) return;
+/** A session runs the statements of a db. Some drivers make a new one for each transaction, which `adopt` is shown. */
+export function extendSession(
+  session: object,
+  driver: Driver | undefined,
+  selections: Selections,
+  adopt: (transaction: object) => void,
+): void {
   const hooks: Hooks<Session> = (Base) =>
     class extends Base {
-      // It is told the selected fields, except by a relational query, and returns an object that runs its `stmt`.
-      override prepareQuery(
-        query: object,
-        fields: readonly Selected[] | undefined,
-        ...rest: unknown[]
-      ): { stmt?: unknown } {
+      // On 0.45 it is told the selected fields, except by a relational query, which passes its own mapper instead.
+      override prepareQuery(query: object, fields: readonly Selected[] | undefined, ...rest: unknown[]): Prepared {
         const prepared = super.prepareQuery(query, fields, ...rest);
-        const isInt64 = (fields ?? selections.get(query) ?? []).map(
-          ({ field }) => codecOf(field)?.converter.storage.kind === 'int64',
-        );
-        if (!isInt64.includes(true)) return prepared;
-        if (!prepared.stmt) throw unknownInternals('a prepared query without its statement');
-        prepared.stmt = driver.exactStatement?.(this.client, prepared.stmt, (index) => !!isInt64[Number(index)]);
-        return prepared;
+        if (isVersion1) return prepared;
+        const selection = fields ?? selections.get(query) ?? [];
+        return mendPrepared(prepared, { selection, mapper: rest[2], driver, client: this.client });
+      }
+
+      override bulkUpdate(table: Table, ...rest: unknown[]): unknown {
+        return super.bulkUpdate(withBulkTypes(table), ...rest);
+      }
+
+      override transaction(work: Work, ...rest: unknown[]): unknown {
+        return super.transaction((transaction, ...more) => (adopt(transaction), work(transaction, ...more)), ...rest);
       }
     };
-  extend(session as Session, hooks);
+  extend(session as Session, hooks, { optional: ['bulkUpdate', 'transaction'] });
 }

@@ -9,19 +9,13 @@ export interface KeyedField {
 }
 
 /**
- * Casts the fields of a relational query on Drizzle 1.0 that do not ask for it themselves: extras and fields of views,
- * and at the top level whatever the driver must not parse. One level takes up `chunks` from `start`. A field is
- * `table . name as key` there, and an extra is a chunk of its own, `( expression ) as key`.
+ * Casts the fields of a nested level on Drizzle 1.0 that do not ask for it themselves: extras and fields of views. The
+ * level takes up `chunks` from `start`. A field is `table . name as key` there, and an extra is a chunk of its own,
+ * `( expression ) as key`.
  */
-export function castRelationalFields(
-  selection: KeyedField[],
-  isNested: boolean,
-  chunks: SQLChunk[],
-  start: number,
-): void {
+export function castRelationalFields(selection: KeyedField[], chunks: SQLChunk[], start: number): void {
   for (const { key, field } of selection) {
-    const handler = isNested && columnCodecOf(field) ? undefined : codecOf(field)?.handler;
-    const fragment = isNested ? handler?.insideJson : handler?.unparsed;
+    const fragment = columnCodecOf(field) ? undefined : codecOf(field)?.handler.insideJson;
     if (!fragment) continue;
     if (isSql(field) && chunks.includes(field, start)) castInPlace(field.queryChunks, 1, 1, fragment);
     else castInPlace(chunks, fieldStart(chunks, start, key), 3, fragment);

@@ -1,14 +1,64 @@
-import { getTableColumns, sql, type Column, type Table } from 'drizzle-orm';
-import { codecOf, isSql, kindOf } from '../chunks.js';
+import { getTableColumns, sql, type Column, type SQL, type Table } from 'drizzle-orm';
+import { unlessRefused } from '../../core/refusals.js';
+import { canWrite, CODEC, columnError, strictly, type ColumnCodec } from '../../dialects/column-codec.js';
+import { columnCodecOf, isSql, kindOf, textOf } from '../chunks.js';
 import { soleChunkOf } from '../filters/operands.js';
+import { withChunks } from '../sql-tree.js';
+
+type Row = Record<string, unknown>;
 
 /** On 0.45, sql`${placeholder}` is the usual way to give an update a placeholder. */
-export function withBoundPlaceholders(table: Table, set: Record<string, unknown>): Record<string, unknown> {
-  if (!Object.values(set).some(isSql)) return set;
-  const columns: Record<string, Column | undefined> = getTableColumns(table);
-  const bound = Object.entries(set).map(([key, value]) => {
-    const [placeholder, column] = [soleChunkOf(value), columns[key]];
-    return [key, kindOf(placeholder) === 'Placeholder' && codecOf(column) ? sql.param(placeholder, column) : value];
+export function withBoundPlaceholders(table: Table, set: Row): Row {
+  return mapTemplates(table, set, (template, column) => {
+    const placeholder = soleChunkOf(template);
+    return kindOf(placeholder) === 'Placeholder' ? sql`${sql.param(placeholder, column)}` : template;
   });
-  return Object.fromEntries(bound) as typeof set;
+}
+
+/** In an insert, such a placeholder also takes a stored value. One in a longer template is checked when it is filled. */
+export function withInsertPlaceholders(table: Table, row: Row): Row {
+  return mapTemplates(table, row, (template, _, codec) => {
+    const placeholder = soleChunkOf(template);
+    if (kindOf(placeholder) !== 'Placeholder') return guarded(template, codec);
+    const write: ColumnCodec['write'] = (value) =>
+      codec.write(canWrite(codec, value) ? value : strictly(codec).read(value));
+    const encoder = { [CODEC]: { ...codec, write }, mapToDriverValue: write };
+    return sql`${sql.param(placeholder, encoder)}`;
+  });
+}
+
+function mapTemplates(table: Table, row: Row, map: (template: SQL, column: Column, codec: ColumnCodec) => SQL): Row {
+  if (!Object.values(row).some(isSql)) return row;
+  const columns: Partial<Record<string, Column>> = getTableColumns(table);
+  const entries = Object.entries(row).map(([key, value]) => {
+    const codec = columnCodecOf(columns[key]);
+    return [key, codec && isSql(value) ? map(value, columns[key] as Column, codec) : value];
+  });
+  return Object.fromEntries(entries) as Row;
+}
+
+/** A placeholder in a subquery, or beside a comparison, is not what is stored. */
+function guarded(template: SQL, codec: ColumnCodec): SQL {
+  const { queryChunks } = template;
+  if (queryChunks.some((chunk) => /\bselect\b/i.test(textOf(chunk) ?? ''))) return template;
+  const chunks = queryChunks.map((chunk, at) => {
+    if (isSql(chunk)) return guarded(chunk, codec);
+    const isCompared =
+      /[=<>]\s*$/.test(textOf(queryChunks[at - 1]) ?? '') || /^\s*[=<>!]/.test(textOf(queryChunks[at + 1]) ?? '');
+    if (kindOf(chunk) !== 'Placeholder' || isCompared) return chunk;
+    return sql.param(chunk, { mapToDriverValue: (value) => checkUnambiguous(value, codec) });
+  });
+  return withChunks(template, chunks);
+}
+
+/** It is bound as it is, which is wrong for a model that is stored as something else. */
+function checkUnambiguous(value: unknown, codec: ColumnCodec): unknown {
+  if (value == null || !canWrite(codec, value)) return value;
+  if (unlessRefused(() => codec.equals(strictly(codec).read(value), value), false)) return value;
+  throw columnError(
+    codec,
+    'UNSUPPORTED',
+    'Found a model for a placeholder inside a sql template, where it would be stored unconverted. Write ' +
+      'sql.param(placeholder, column) for a model, or sql.param(placeholder) for a stored value.',
+  );
 }

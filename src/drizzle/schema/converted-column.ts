@@ -1,14 +1,13 @@
 import { getTableName, type Column, type SQL, type Table } from 'drizzle-orm';
-import { isBytes } from '../../core/built-in-objects.js';
-import { relocated } from '../../core/conversion-error.js';
 import type { AnyConverter } from '../../core/converter.js';
 import { invalidDefinition } from '../../core/refusals.js';
 import { checkConverter } from '../../core/traits.js';
-import { CODEC, columnCodec, type ColumnCodec } from '../../dialects/column-codec.js';
+import { CODEC, columnCodec } from '../../dialects/column-codec.js';
 import type { ColumnType } from '../../dialects/dialect.js';
-import { arrayCodec, parseArray } from '../../dialects/postgres/arrays.js';
-import { precisionLost } from '../../dialects/precision-lost.js';
+import { arrayCodec } from '../../dialects/postgres/arrays.js';
 import { isSql, isVersion1, kindOf, render, type Flavor } from '../chunks.js';
+import { readerOf } from '../results/arrivals.js';
+import { writerOf } from '../saving/departures.js';
 import { kitDefault } from './kit-default.js';
 
 /** What a schema says about a converted column. */
@@ -36,37 +35,23 @@ export function attachCodec(column: Column, table: Table, dimensions: number, de
   if (dimensions > 1) throw tooManyDimensions();
   const item = columnCodec(converter, flavor.dialect, { table: getTableName(table), column: column.name }, declared);
   const codec = dimensions === 1 ? arrayCodec(item) : item;
-  const { insideJson, columnType } = codec.handler;
-  // Drizzle 1.0 encodes jsonb itself, in the way that each driver needs.
-  const takesJson = isVersion1 && columnType.name === 'jsonb';
-  const writeJson = (model: unknown): unknown => {
-    if (model == null) return null;
-    const text = String(codec.write(model));
-    return codec.item ? parseArray(text).map((item): unknown => item && JSON.parse(item)) : JSON.parse(text);
-  };
+  const { insideJson } = codec.handler;
   const model: unknown = column.default;
 
   Object.assign(column, {
     [CODEC]: codec,
-    mapToDriverValue: takesJson ? writeJson : codec.write,
-    mapFromDriverValue: codec.item ? (raw: unknown) => codec.read(withoutDoubtfulNulls(raw, codec)) : codec.read,
+    mapToDriverValue: writerOf(codec),
+    mapFromDriverValue: readerOf(codec),
     default: model == null || isSql(model) ? model : kitDefault(codec, model, flavor),
   });
   // A native enum's own members are stored texts, which a validator must not take for models.
   if (declared) Object.assign(column, { dataType: 'custom', enumValues: undefined });
   if (!isVersion1) return;
   Object.assign(column, {
-    codec: takesJson ? 'jsonb' : undefined,
+    // No driver's codec may touch the value.
+    codec: undefined,
     jsonSelectIdentifier: insideJson && ((name: SQL) => render(insideJson, name)),
   });
-}
-
-/** postgres.js 3 parses a NULL item as the text NULL, as `false` or as empty bytes. */
-function withoutDoubtfulNulls(raw: unknown, { converter, location }: ColumnCodec): unknown {
-  const isDoubtful = (item: unknown): boolean =>
-    item === 'NULL' || item === false || Number.isNaN(item) || (isBytes(item) && item.length === 0);
-  if (!Array.isArray(raw) || converter.storage.kind === 'json' || !raw.some(isDoubtful)) return raw;
-  throw relocated(precisionLost(raw, 'an array as text'), location);
 }
 
 export function tooManyDimensions(): Error {

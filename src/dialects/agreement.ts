@@ -1,0 +1,93 @@
+import { sameBytes } from '../core/base/bytes.js';
+import { isBytes } from '../core/built-in-objects.js';
+import { ConversionError } from '../core/conversion-error.js';
+import type { AnyConverter, EnumConverter } from '../core/converter.js';
+import { areAlike, childrenOf } from '../core/format.js';
+import { traitsOf } from '../core/traits.js';
+import { columnCodec, columnError, strictly, type ColumnCodec } from './column-codec.js';
+
+/** The target's converter reads the source's values in a union, its column holds them after a copy, or SQL compares the two. */
+export type Meeting = 'united with' | 'filled from' | 'compared with';
+
+// Each is tried as a model and as a stored value, so that a converter with a model class of its own gets one too.
+const PROBES: readonly unknown[] = [
+  ...[1, 1200, 1.5, 1200n, true, '1200', '1.5', 'a', 'a@example.com', ['a', 'b'], [1, 2]],
+  ...['00112233-4455-6677-8899-aabbccddeeff', '2001-02-03', '04:05:06', '2001-02-03T04:05:06Z', '2001-02-03T04:05:06'],
+  new Date('2001-02-03T04:05:06Z'),
+  Uint8Array.from({ length: 16 }, (_, index) => index),
+];
+
+/**
+ * Refuses SQL that passes values between two columns, if a model is found that both can hold and that they store
+ * differently. Converters are functions, so trying them is the only way to tell, and two that merely differ in their
+ * limits or their names keep working together.
+ */
+export function checkAgreement(source: ColumnCodec, target: ColumnCodec, meeting: Meeting): void {
+  if (source.converter === target.converter && source.handler.columnType.name === target.handler.columnType.name)
+    return;
+  if (!disagree(source.item ?? source, target.item ?? target, meeting)) return;
+  const { table, column } = source.location;
+  throw columnError(
+    target,
+    meeting === 'compared with' ? 'UNSUPPORTED_FILTER' : 'UNSUPPORTED',
+    `Found this column ${meeting} ${table}.${column}, ` +
+      'whose converter stores the same value differently. Give both the same converter, or convert it in a sql template.',
+  );
+}
+
+function disagree(first: ColumnCodec, second: ColumnCodec, meeting: Meeting): boolean {
+  if (first.handler.columnType.name === second.handler.columnType.name && areAlike(first.converter, second.converter)) {
+    if (!traitsOf(first.converter).secrecy) return false;
+  }
+  const [source, target] = [strictly(first), strictly(second)];
+  const isKept = (model: unknown, from: ColumnCodec, to: ColumnCodec): boolean =>
+    tried(() => to.equals(to.read(asReturned(from, model)), model)) ?? false;
+  const shared = [source, target]
+    .flatMap(modelsOf)
+    .filter((model) => [source, target].every((codec) => isKept(model, codec, codec)));
+  const isText = [source, target].some(({ handler }) => /char|text/.test(handler.columnType.name));
+  // Documents and random ciphertext have no one spelling.
+  const isSpelled = source.converter.storage.kind !== 'json' && !traitsOf(target.converter).secrecy?.isRandom;
+  const agreeOn = (model: unknown): boolean => {
+    if (meeting === 'united with' || !isSpelled) return isKept(model, source, target);
+    // A copy that only a tolerant read makes sense of would be missed by filters.
+    const spellings = target.spellings(model).slice(0, meeting === 'filled from' ? undefined : 1);
+    return spellings.some((spelling) => sameStored(source.write(model), spelling, isText));
+  };
+  if (!shared.every(agreeOn)) return true;
+
+  const others = childrenOf(target.converter);
+  const inner = (converter: AnyConverter): ColumnCodec => columnCodec(converter, source.dialect, source.location);
+  return [...childrenOf(source.converter)].some(([key, child]) => {
+    const other = others.get(key);
+    return !!other && disagree(inner(child), inner(other), meeting);
+  });
+}
+
+function modelsOf(codec: ColumnCodec): unknown[] {
+  const members = (codec.converter as Partial<EnumConverter<unknown>>).values ?? [];
+  return [...members, ...PROBES, ...PROBES.flatMap((stored) => tried(() => [codec.read(stored)]) ?? [])];
+}
+
+/** What a driver returns for a model that was written. */
+function asReturned({ write, converter, handler }: ColumnCodec, model: unknown): unknown {
+  const written = write(model);
+  return converter.storage.kind === 'json' && !handler.isJsonText ? JSON.parse(String(written)) : written;
+}
+
+function sameStored(a: unknown, b: unknown, isText: boolean): boolean {
+  if (isBytes(a) || isBytes(b)) return isBytes(a) && isBytes(b) && sameBytes(a, b);
+  if (isText) return String(a) === String(b);
+  // A database compares 1.5 with 1.50, and a timestamp in UTC with or without its zone.
+  const plain = (value: unknown): string => String(value).replace(/\+00$|(?<=^\d+)\.0+$|(?<=^\d+\.\d*[1-9])0+$/, '');
+  return plain(a) === plain(b);
+}
+
+function tried<Result>(work: () => Result): Result | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof ConversionError) return undefined;
+    throw error;
+  }
+}

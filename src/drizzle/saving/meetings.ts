@@ -1,0 +1,86 @@
+import { getTableColumns, isTable, type Column, type SQLChunk, type Table } from 'drizzle-orm';
+import { checkAgreement, type Meeting } from '../../dialects/agreement.js';
+import { codecOf, isSql, kindOf, textOf, type Selected } from '../chunks.js';
+import { soleChunkOf } from '../filters/operands.js';
+
+export interface SelectConfig {
+  readonly fields: object;
+  readonly fieldsFlat?: readonly Selected[];
+  readonly withList?: readonly unknown[];
+  readonly setOperators: readonly { readonly type: string; readonly isAll: boolean; readonly rightSelect: unknown }[];
+}
+
+/** Checks two expressions, if both have converters. Trying converters takes time, so a db remembers which agree. */
+export type Meet = (source: unknown, target: unknown, meeting: Meeting) => void;
+
+export function meetings(): Meet {
+  const agreed = new WeakMap<object, WeakMap<object, readonly Meeting[]>>();
+  return (sourceField, targetField, meeting) => {
+    const source = passedCodecOf(sourceField);
+    const target = source && passedCodecOf(targetField);
+    if (!source || !target) return;
+    const targets = agreed.get(source) ?? new WeakMap<object, readonly Meeting[]>();
+    const known = targets.get(target) ?? [];
+    if (known.includes(meeting)) return;
+    checkAgreement(source, target, meeting);
+    agreed.set(source, targets.set(target, [...known, meeting]));
+  };
+}
+
+/** A template or an alias that holds nothing but a column passes that column's stored values on. */
+function passedCodecOf(field: unknown): ReturnType<typeof codecOf> {
+  const only = soleChunkOf(unaliased(field));
+  return codecOf(field) ?? (only === undefined ? undefined : passedCodecOf(only));
+}
+
+const COMPARES = /^\s*(?:=|<>|!=|[<>]=?|@>|<@|&&|(?:not )?(?:in|between)|is(?: not)?(?: distinct from)?)\s*$/i;
+// In `a = b * 100`, the application converts by itself.
+const CALCULATES = { before: /[-+*/%|&]\s*$/, after: /^\s*[-+*/%|&:]/ };
+
+export function checkComparisons(chunks: readonly SQLChunk[], meet: Meet): void {
+  for (let at = 1; at < chunks.length - 1; at++) {
+    const operator = textOf(chunks[at]) ?? '';
+    if (!COMPARES.test(operator)) continue;
+    const last = /between/i.test(operator) ? at + 3 : at + 1;
+    if (CALCULATES.before.test(textOf(chunks[at - 2]) ?? '') || CALCULATES.after.test(textOf(chunks[last + 1]) ?? ''))
+      continue;
+    for (const other of [chunks[at + 1], chunks[last]].flat()) meet(other, chunks[at - 1], 'compared with');
+  }
+}
+
+/** Drizzle strips the columns of a selected expression to their names before the statement is printed. */
+export function checkSelected(field: unknown, meet: Meet): void {
+  const expression = unaliased(field);
+  if (isSql(expression)) checkComparisons(expression.queryChunks, meet);
+}
+
+function unaliased(field: unknown): unknown {
+  return kindOf(field) === 'SQL.Aliased' ? (field as { sql: unknown }).sql : field;
+}
+
+/** Every row of a union is read by the converters of its first select, and all but UNION ALL compare rows. */
+export function checkSetOperations(fields: readonly Selected[], { setOperators }: SelectConfig, meet: Meet): void {
+  for (const { type, isAll, rightSelect } of setOperators) {
+    flattened(selectionOf(rightSelect)).forEach(({ field }, index) => {
+      meet(field, fields[index]?.field, 'united with');
+      if (type !== 'union' || !isAll) meet(field, fields[index]?.field, 'compared with');
+    });
+  }
+}
+
+/** `source` holds a field for each key of the table: the SET of an update, or the selection of an insert. */
+export function checkCopies(table: Table, source: object, meet: Meet): void {
+  const columns: Partial<Record<string, Column>> = getTableColumns(table);
+  for (const [key, field] of Object.entries(source)) meet(field, columns[key], 'filled from');
+}
+
+export function selectionOf(builder: unknown): object {
+  return (builder as { _?: { selectedFields?: object } })._?.selectedFields ?? {};
+}
+
+export function flattened(fields: object): Selected[] {
+  return Object.values(fields).flatMap((field: object) => {
+    if (isTable(field)) return flattened(getTableColumns(field));
+    return kindOf(field) ? [{ field }] : flattened(field);
+  });
+}

@@ -1,0 +1,264 @@
+import * as orm from 'drizzle-orm';
+import { between, eq, gt, inArray, sql } from 'drizzle-orm';
+import * as c from 'orm-converters';
+import { encrypted } from 'orm-converters/encryption';
+import { describe, expect, it } from 'vitest';
+import { onEachDatabase } from '../support/database.js';
+import { BIG, bytesOf, cents, Email, email, Status, status } from '../support/domain.js';
+import {
+  isDrizzle1,
+  openDrizzle,
+  openItemTable,
+  relationalOptions,
+  selectsSubqueries,
+  toolsFor,
+  whereSql,
+} from '../support/drizzle.js';
+import { rejectionOf } from '../support/failure.js';
+import { newRing } from '../support/keys.js';
+
+onEachDatabase((database) => {
+  const tools = toolsFor(database.dialect);
+  const { converted, union, unionAll, alias, withConverters, withReplicas } = tools;
+  const run = (query: any, values: object) => query.prepare(`q${Math.random()}`).execute(values);
+  const value = sql.placeholder('value');
+
+  describe('when another package gets at the hooks', () => {
+    const freshDialect = () => openDrizzle(database, { alone: true }).dialect;
+    const drizzlesOwn = (name: string) => Object.getPrototypeOf(freshDialect())[name];
+    const define = (target: object, name: string, value: unknown, more = {}) =>
+      Object.defineProperty(target, name, { value, ...more });
+
+    it.each<[string, (db: any) => unknown]>([
+      ['assigns db.dialect', (db) => (db.dialect = freshDialect())],
+      ['assigns the dialect of the session', (db) => (db.session.dialect = freshDialect())],
+      ['assigns the dialect of a query builder', (db) => (db.query.items.dialect = freshDialect())],
+      ['assigns db.session', (db) => (db.session = openDrizzle(database, { alone: true }).session)],
+      ['assigns a copy of the dialect', (db) => (db.dialect = Object.assign(freshDialect(), db.dialect))],
+      [
+        'assigns an heir of the dialect',
+        (db) =>
+          (db.dialect = define(Object.create(db.dialect), 'sqlToQuery', drizzlesOwn('sqlToQuery'), {
+            configurable: true,
+          })),
+      ],
+      ['redefines db.dialect', (db) => define(db, 'dialect', freshDialect())],
+      ['redefines sqlToQuery', (db) => define(db.dialect, 'sqlToQuery', drizzlesOwn('sqlToQuery'))],
+      ['redefines buildSelectQuery', (db) => define(db.dialect, 'buildSelectQuery', drizzlesOwn('buildSelectQuery'))],
+      ['deletes sqlToQuery', (db) => delete db.dialect.sqlToQuery],
+      [
+        'wraps sqlToQuery with defineProperty',
+        ({ dialect }) => {
+          const before = dialect.sqlToQuery;
+          define(dialect, 'sqlToQuery', (...args: unknown[]) => before.apply(dialect, args));
+        },
+      ],
+    ])('stays right if it %s', async (_, tamper) => {
+      const { db, items } = await openItemTable(database, { fee: converted(cents), big: converted(c.int64()) });
+      const row = { id: 1, parentId: 1, fee: 7, big: BIG };
+      await db.insert(items).values(row);
+      tamper(db);
+      expect(await run(db.select().from(items).where(eq(items.fee, value)), { value: 7 })).toEqual([row]);
+      const related = db.query.items.findMany({ where: whereSql((t) => eq(t.fee, value)), with: { parent: true } });
+      expect(await run(related, { value: 7 })).toEqual([{ ...row, parent: row }]);
+      const find = (tx: any) => tx.select().from(items).where(eq(items.fee, value));
+      const found = db.transaction((tx: any) =>
+        database.isPostgres ? find(tx).execute({ value: 7 }) : find(tx).all({ value: 7 }),
+      );
+      expect(await found).toEqual([row]);
+    });
+
+    it('names the cause if a hook cannot be put back, and lets other tables work', async () => {
+      const { db, items } = await openItemTable(database, { fee: converted(cents) });
+      define(db.dialect, 'sqlToQuery', drizzlesOwn('sqlToQuery'), { configurable: false });
+      const failure = await rejectionOf(() => db.select().from(items).where(eq(items.fee, value)).toSQL());
+      expect(failure).toMatchObject({ code: 'SETUP_REQUIRED', message: expect.stringContaining('another package') });
+      expect(await db.select().from(tools.table('item', { id: tools.integer() }))).toEqual([]);
+    });
+
+    it('covers replicas', async () => {
+      const { db, items } = await openItemTable(database, { state: converted(status) }, { alone: true });
+      const replica = openDrizzle(database, { ...relationalOptions(items), alone: true });
+      const all = withConverters(withReplicas(db, [replica]));
+      await all.insert(items).values({ id: 1, state: Status.InTransit });
+      for (const each of [all, all.$primary])
+        expect(await each.select().from(items).where(gt(items.state, Status.Paid))).toHaveLength(1);
+    });
+  });
+
+  describe('a placeholder in a template of an insert', () => {
+    it('takes a model if it stands alone', async () => {
+      const { db, items } = await openItemTable(database, { fee: converted(cents), doc: converted(c.json()) });
+      await run(db.insert(items).values({ id: 1, fee: sql`${value}`, doc: sql`${value}` }), { value: 7 });
+      expect([await database.texts('item', 'fee'), await database.texts('item', 'doc')]).toEqual([['700'], ['7']]);
+    });
+
+    it('still takes a stored value that is no model', async () => {
+      const { db, items } = await openItemTable(database, { state: converted(status) });
+      const insert = (id: number, given: unknown) =>
+        run(db.insert(items).values({ id, state: sql`${value}` }), { value: given });
+      await insert(1, 'Paid');
+      await insert(2, Status.Paid);
+      expect((await rejectionOf(() => insert(3, 'Lost'))).code).toBe('UNKNOWN_MEMBER');
+      expect(await database.texts('item', 'state')).toEqual(['Paid', 'Paid']);
+    });
+
+    it('is refused inside a longer one, unless model and stored value are the same', async () => {
+      const { db, items } = await openItemTable(database, { fee: converted(cents), name: converted(c.text()) });
+      const insert = (row: object, given: unknown) => run(db.insert(items).values({ id: 1, ...row }), { value: given });
+      expect((await rejectionOf(() => insert({ fee: sql`coalesce(${value}, 0)` }, 7))).message).toContain('sql.param');
+      await insert({ name: sql`lower(${value})`, fee: sql`coalesce(${sql.param(7, items.fee)}, 0)` }, 'A');
+      expect(await database.rows('select fee, name from item')).toEqual([{ fee: 700, name: 'a' }]);
+    });
+  });
+
+  describe('columns with different converters', () => {
+    const secret = (context: string) => encrypted(c.text(), { keyring: newRing, context, deterministic: true });
+    const meetings = (db: any, items: any) => {
+      const [a, b] = [items.a, items.b].map((column) => () => db.select({ value: column }).from(items));
+      const other = alias(items, 'other');
+      return [
+        () => db.select().from(items).where(eq(items.a, items.b)),
+        () =>
+          db
+            .select()
+            .from(items)
+            .innerJoin(other, sql`${items.a} = ${other.b}`),
+        () => db.select().from(items).where(inArray(items.a, b!())),
+        () => db.select({ isSame: eq(items.a, items.b) }).from(items),
+        () => union(a!(), b!()),
+        () => unionAll(a!(), a!(), b!()),
+        () => db.update(items).set({ a: items.b }),
+        () => db.update(items).set({ a: sql`${items.b}` }),
+        () =>
+          db.insert(items).select(db.select({ id: items.id, parentId: items.id, a: items.b, b: items.b }).from(items)),
+      ];
+    };
+
+    it.each<[string, c.Converter<any>, c.Converter<any>]>([
+      ['cents and a plain integer', cents, c.int()],
+      ['two scales', c.decimalAsInt({ scale: 2 }), c.decimalAsInt({ scale: 4 })],
+      ['two units of time', c.dateAsEpoch({ unit: 's' }), c.dateAsEpoch({ unit: 'ms' })],
+      ['two forms of an enum', c.enumAsInt(Status), status],
+      ['two orders of bytes', c.uuidAsBytes(), c.uuidAsBytes({ order: 'dotnet' })],
+      ['documents that differ in a field', c.object({ fee: cents }), c.object({ fee: c.int() })],
+      ['two contexts of encryption', secret('a'), secret('b')],
+      ['ciphertext and plain text', c.text(), secret('b')],
+      [
+        'a value object and its ciphertext',
+        email,
+        encrypted(email, { keyring: newRing, context: 'b', deterministic: true }),
+      ],
+    ])('are not compared, united or copied: %s', async (_, a, b) => {
+      const { db, items } = await openItemTable(database, { a: converted(a), b: converted(b) });
+      for (const meeting of meetings(db, items))
+        expect((await rejectionOf(meeting)).message, String(meeting)).toContain('stores the same value differently');
+    });
+
+    it.each<[string, c.Converter<any>, c.Converter<any>]>([
+      ['two limits', c.text({ maxLength: 20 }), c.text()],
+      ['two widths', c.int(), c.int64()],
+      ['two precisions', c.decimal({ precision: 9, scale: 2 }), c.decimal({ precision: 12, scale: 4 })],
+      ['a value object and its text', email, c.text()],
+      ['a wrapper', c.withFallback(cents, () => expect.unreachable()), cents],
+      ['one definition made twice', secret('a'), secret('a')],
+      ['one document defined twice', c.object({ fee: cents }), c.object({ fee: cents })],
+    ])('work together if they store alike: %s', async (_, a, b) => {
+      const { db, items } = await openItemTable(database, { a: converted(a), b: converted(b) });
+      for (const meeting of meetings(db, items)) await expect(Promise.resolve(meeting())).resolves.toBeDefined();
+    });
+
+    it('may be converted in a template, but not bound a range', async () => {
+      const { db, items, idsWhere } = await openItemTable(database, { a: converted(cents), b: converted(c.int()) });
+      await db.insert(items).values({ id: 1, b: 7 });
+      await db.update(items).set({ a: sql`${items.b} * 100` });
+      expect(await idsWhere(sql`${items.a} = ${items.b} * 100`)).toEqual([1]);
+      expect((await rejectionOf(() => idsWhere(between(items.a, items.a, items.b)))).code).toBe('UNSUPPORTED_FILTER');
+    });
+  });
+
+  if (isDrizzle1) {
+    it("takes a model in a relation's filter, and refuses a relation between different converters", async () => {
+      const { items } = await openItemTable(database, {
+        contact: converted(email),
+        a: converted(cents),
+        b: converted(c.int()),
+      });
+      const [one, two] = [Email.parse('one@example.com'), Email.parse('two@example.com')];
+      const relations = (orm as any).defineRelations({ items }, (r: any) => ({
+        items: {
+          seconds: r.many.items({ from: r.items.id, to: r.items.parentId, where: { contact: two } }),
+          unlike: r.many.items({ from: r.items.a, to: r.items.b }),
+        },
+      }));
+      const db = openDrizzle(database, { relations });
+      await db
+        .insert(items)
+        .values([one, two, one].map((contact, id) => ({ id, parentId: id === 2 ? 1 : 0, contact })));
+      const ids = { columns: { id: true } };
+      expect(await db.query.items.findMany({ ...ids, where: { seconds: true }, with: { seconds: ids } })).toEqual([
+        { id: 0, seconds: [{ id: 1 }] },
+      ]);
+      expect((await rejectionOf(() => db.query.items.findMany({ with: { unlike: true } }))).code).toBe(
+        'UNSUPPORTED_FILTER',
+      );
+    });
+
+    it('takes a document whose keys are operator names for a document, or refuses to guess', async () => {
+      const { db, items } = await openItemTable(database, {
+        range: converted(c.object({ gt: c.int(), lt: c.int() })),
+        flags: converted(c.record(c.bool())),
+      });
+      await db.insert(items).values([{ id: 1, range: { gt: 1, lt: 5 }, flags: { isNull: true } }, { id: 2 }]);
+      const find = async (where: object) => (await db.query.items.findMany({ where })).map(({ id }: any) => id);
+      expect([await find({ range: { gt: 1, lt: 5 } }), await find({ range: { isNull: true } })]).toEqual([[1], [2]]);
+      expect((await rejectionOf(() => find({ flags: { isNull: true } }))).code).toBe('UNSUPPORTED_FILTER');
+      expect(await find({ flags: { eq: { isNull: true } } })).toEqual([1]);
+    });
+  }
+
+  it('refuses a JSON number that is too long, also with selectDistinct, in a union and under an alias', async () => {
+    const { db, items } = await openItemTable(database, { doc: converted(c.json()) });
+    await database.exec(`insert into item (id, doc) values (1, '[${BIG}]')`);
+    const docs = () => db.select({ doc: items.doc }).from(items);
+    for (const query of [
+      db.selectDistinct().from(items),
+      union(docs(), docs()),
+      db.select({ doc: sql`${items.doc}`.mapWith(items.doc).as('other') }).from(items),
+      ...(selectsSubqueries ? [db.select({ doc: docs().as('scalar') }).from(items)] : []),
+    ]) {
+      expect((await rejectionOf(() => query)).code).toBe('PRECISION_LOSS');
+    }
+  });
+
+  if (database.isPostgres) {
+    it.each([
+      ["datestyle = 'SQL, DMY'", c.dateOnly(), '2024-03-09'],
+      ["datestyle = 'Postgres'", c.timestamp(), new Date(0)],
+      ["bytea_output = 'escape'", c.bytes(), bytesOf(97)],
+    ])('does not take %s for a bad row', async (setting, converter: any, model) => {
+      const { db, items } = await openItemTable(database, { value: converted(c.withFallback(converter, () => null)) });
+      await db.insert(items).values({ id: 1, parentId: 1, value: model });
+      const read = db.transaction(async (tx: any) => {
+        await tx.execute(sql.raw(`set local ${setting}`));
+        return tx.query.items.findMany({ with: { parent: true } });
+      });
+      await expect(read).rejects.toMatchObject({ code: 'SETUP_REQUIRED' });
+    });
+  } else if (!isDrizzle1) {
+    it('without withConverters, refuses nested bytes that SQLite took for a JSONB list or object', async () => {
+      const { db } = await openItemTable(
+        database,
+        { data: converted(c.withFallback(c.bytes(), bytesOf as any)) },
+        { alone: true },
+      );
+      await database.exec('insert into item (id, "parentId") values (1, 1)');
+      for (const json of ['[1]', '{"a":1}', 'true']) {
+        await database.exec(`update item set data = jsonb('${json}')`);
+        expect((await rejectionOf(() => db.query.items.findMany({ with: { parent: true } }))).code).toBe(
+          'SETUP_REQUIRED',
+        );
+      }
+    });
+  }
+});
