@@ -1,5 +1,6 @@
 import { defineConfig } from 'vitest/config';
 import { library, timeouts } from '../../vitest.config.js';
+import { drizzleProjects } from './drizzle/projects.js';
 import { typeormProjects } from './typeorm/projects.js';
 
 export default defineConfig({
@@ -8,6 +9,7 @@ export default defineConfig({
     maxWorkers: 2,
     projects: [
       ...typeormProjects(library, timeouts),
+      ...drizzleProjects(library, timeouts),
       {
         resolve: { alias: library },
         test: { name: 'pgbouncer', include: ['test/compat/pgbouncer/*.test.ts'], ...timeouts },
