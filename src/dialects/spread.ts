@@ -1,6 +1,8 @@
+import { getOwn } from '../core/built-in-objects.js';
 import { ConversionError, failingWith, type ErrorLocation } from '../core/conversion-error.js';
 import type { AnyConverter } from '../core/converter.js';
 import { DOCUMENT, jsonWriter } from '../core/documents/json-spelling.js';
+import { checkedOptions } from '../core/options.js';
 import { invalidDefinition, refusal } from '../core/refusals.js';
 import { traitsOf } from '../core/traits.js';
 import { locating, type ColumnCodec } from './column-codec.js';
@@ -12,6 +14,8 @@ export interface SpreadField {
   readonly key: string;
   readonly converter: AnyConverter;
   readonly column: string;
+  /** Its SQL type, if the application named one. */
+  readonly type: string | undefined;
   /** It can be NULL in a value that is present. */
   readonly isOptional: boolean;
 }
@@ -27,11 +31,14 @@ export interface Spread {
   join(parts: Parts, location?: ErrorLocation): unknown;
 }
 
+type ByField = Readonly<Partial<Record<string, string>>>;
+
 export function spreadOf(
   converter: AnyConverter,
   prefix: string,
-  names: Readonly<Partial<Record<string, string>>> = {},
+  options: { readonly names?: ByField | undefined; readonly types?: ByField | undefined },
 ): Spread {
+  const { names = {}, types = {} } = checkedOptions('convertedColumns', options, { names: 'object', types: 'object' });
   const { fields: declared } = traitsOf(converter).shape;
   const { readsNull } = traitsOf(converter).nulls;
   const { reader } = traitsOf(converter);
@@ -40,14 +47,22 @@ export function spreadOf(
       'Found a converter that cannot be spread, expected one built on object(), with no nullAs() field.',
     );
   }
-  const stranger = Object.keys(names).find((key) => !declared.has(key));
+  const stranger = Object.keys({ ...names, ...types }).find((key) => !declared.has(key));
   if (stranger !== undefined)
-    throw refusal('INVALID_DEFINITION', stranger, 'the name of a field', 'Correct the names option.');
+    throw refusal('INVALID_DEFINITION', stranger, 'the name of a field', 'Correct the names or types option.');
   const fields = [...declared].map(([key, field]) => {
     const traits = traitsOf(field);
     const column = (Object.hasOwn(names, key) ? names[key] : undefined) ?? `${prefix}_${key}`;
     const isOptional = !!(traits.nulls.allowsNull ?? traits.nulls.allowsUndefined);
-    return { key, converter: field, column, isOptional, read: traits.reader(DOCUMENT), write: jsonWriter(field) };
+    return {
+      key,
+      converter: field,
+      column,
+      type: getOwn(types, key) as string | undefined,
+      isOptional,
+      read: traits.reader(DOCUMENT),
+      write: jsonWriter(field),
+    };
   });
   const allNull = (): Parts => Object.fromEntries(fields.map(({ key }) => [key, null]));
   const readWhole = reader(DOCUMENT);

@@ -1,7 +1,9 @@
 import { entityKind, sql, SQL, type Column, type SQLChunk, type Subquery } from 'drizzle-orm';
 import type { StorageKind } from '../core/converter.js';
+import { traitsOf } from '../core/traits.js';
 import { CODEC, type ColumnCodec } from '../dialects/column-codec.js';
 import type { Dialect } from '../dialects/dialect.js';
+import { subjectOf } from '../dialects/filters/subjects.js';
 import { COLUMN, Pending, Verbatim, type SqlFragment, type TextBinding } from '../dialects/sql-fragment.js';
 
 /** Drizzle 1.0 rewrote relational queries and added driver codecs. */
@@ -99,4 +101,17 @@ export function render(fragment: SqlFragment, subject: SQLChunk | ((field: strin
     return sql.param(isPending ? value.placeholder : value, encoder);
   });
   return new SQL(chunks);
+}
+
+/** The codec of what `field` returns. It compares that value, while `whole` starts from the document's column. */
+export interface FieldCodec extends ColumnCodec {
+  readonly whole?: ColumnCodec;
+}
+
+/** A field's codec and its document, unless the field has become a subquery's column. Drizzle may have aliased the document. */
+export function opened(codec: FieldCodec, subject: unknown): [ColumnCodec, SQLChunk] {
+  const inner = isSql(subject) && columnCodecOf(subject.queryChunks[0]) ? subject.queryChunks[1] : undefined;
+  if (codec.whole && isSql(inner)) return [codec.whole, inner.queryChunks[subjectOf(codec.whole).indexOf(COLUMN)]];
+  const hasFormats = codec.whole && traitsOf(codec.converter).search.spellings?.some(({ format }) => format);
+  return [hasFormats ? { ...codec, queryable: 'none' } : codec, subject as SQLChunk];
 }

@@ -4,8 +4,8 @@ import type { AnyConverter, Converter, EnumConverter, ModelOf } from '../core/co
 import { sqlite } from '../dialects/sqlite/index.js';
 import type { Flavor } from './chunks.js';
 import { converting } from './hooks/column-builder.js';
-import { namedBuilders } from './schema/conventions.js';
-import { nameAndConverter } from './schema/converted-column.js';
+import { namedBuilders, type NamedBuilder } from './schema/conventions.js';
+import { declarationOf, type ColumnOptions } from './schema/converted-column.js';
 import { spreadColumns, type PartModels, type SpreadColumns, type SpreadOptions } from './schema/converted-columns.js';
 import { enumCheckOf } from './schema/enum-check.js';
 import { forSqlite } from './schema/kit-default.js';
@@ -29,21 +29,25 @@ const flavor: Flavor = {
 export type ConvertedBuilder<Model> = ReturnType<ReturnType<typeof customType<{ data: Model; driverData: unknown }>>>;
 
 /**
- * A column that is stored through a converter.
+ * A column that is stored through a converter. For an existing column, give its `type`: drizzle-kit then leaves it as it
+ * is, and a value that it would change is refused.
  *
  * @example
  * const orders = sqliteTable('orders', {
  *   status: converted(status).notNull().default(OrderStatus.Pending),
- *   contact: converted('contact_email', email),
+ *   contact: converted('contact_email', email, { type: 'text(254)' }),
  * });
  */
-export function converted<Model>(converter: Converter<Model>): ConvertedBuilder<Model>;
-export function converted<Model>(name: string, converter: Converter<Model>): ConvertedBuilder<Model>;
-export function converted(first: string | AnyConverter, second?: AnyConverter): ConvertedBuilder<unknown> {
-  const [name, converter] = nameAndConverter(first, second);
-  const type = sqlite.handlerFor(converter.storage).columnType.name;
+export function converted<Model>(converter: Converter<Model>, options?: ColumnOptions): ConvertedBuilder<Model>;
+export function converted<Model>(
+  name: string,
+  converter: Converter<Model>,
+  options?: ColumnOptions,
+): ConvertedBuilder<Model>;
+export function converted(...args: unknown[]): ConvertedBuilder<unknown> {
+  const [name, type, declaration] = declarationOf(args, flavor);
   const builder = customType<{ data: unknown; driverData: unknown }>({ dataType: () => type })(name);
-  return converting(builder, { converter, flavor });
+  return converting(builder, declaration);
 }
 
 /**
@@ -62,11 +66,11 @@ export function withConverters<Db extends object>(db: Db): Db {
  *
  * @example
  * const col = conventions({ money, email });
- * const orders = sqliteTable('orders', { total: col.money().notNull(), contact: col.email('contact_email') });
+ * const orders = sqliteTable('orders', { total: col.money().notNull(), contact: col.email('contact_email', { type: 'text' }) });
  */
 export function conventions<Converters extends Readonly<Record<string, AnyConverter>>>(
   converters: Converters,
-): { readonly [Key in keyof Converters]: (name?: string) => ConvertedBuilder<ModelOf<Converters[Key]>> };
+): { readonly [Key in keyof Converters]: NamedBuilder<ConvertedBuilder<ModelOf<Converters[Key]>>> };
 export function conventions(converters: Readonly<Record<string, AnyConverter>>): unknown {
   return namedBuilders(converters, converted);
 }

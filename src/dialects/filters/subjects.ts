@@ -20,11 +20,14 @@ export function subjectOf({ expression }: ColumnCodec): SqlFragment {
 /** A NULL row of `nullAs` must match as the value that it reads as. */
 export function compared(codec: ColumnCodec): SqlFragment {
   if (codec.item || codec.isCoalesced || !traitsOf(codec.converter).nulls.readsNull) return subjectOf(codec);
-  const stored =
-    codec.hasJsonNull && !codec.within
-      ? fragment`CASE WHEN NOT ${isStoredNull(codec)} THEN ${subjectOf(codec)} END`
-      : subjectOf(codec);
-  return fragment`COALESCE(${stored}, ${written(codec, codec.read(null))})`;
+  return fragment`COALESCE(${unlessJsonNull(codec)}, ${written(codec, codec.read(null))})`;
+}
+
+export function unlessJsonNull(codec: ColumnCodec): SqlFragment {
+  const subject = subjectOf(codec);
+  return codec.hasJsonNull && !codec.within
+    ? fragment`CASE WHEN NOT ${isStoredNull(codec)} THEN ${subject} END`
+    : subject;
 }
 
 /** Rows that hold no value: NULL, or in a document column also JSON's null. */

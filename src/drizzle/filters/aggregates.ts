@@ -1,8 +1,9 @@
 import type { Column, SQL, SQLChunk } from 'drizzle-orm';
 import { traitsOf } from '../../core/traits.js';
-import { columnError } from '../../dialects/column-codec.js';
+import { columnError, type ColumnCodec } from '../../dialects/column-codec.js';
 import { checkSortable } from '../../dialects/filters/checks.js';
 import { extremeOf } from '../../dialects/filters/ranges.js';
+import { COLUMN, fragment, type SqlFragment } from '../../dialects/sql-fragment.js';
 import { codecOf, decoderOf, isSql, render, textOf } from '../chunks.js';
 
 /** Makes Drizzle's `min` and `max` follow the model's order, and refuses an aggregate that would give stored units. */
@@ -21,7 +22,20 @@ export function rewriteAggregate(query: SQL): readonly SQLChunk[] {
     throw columnError(codec, 'UNSUPPORTED', problem);
   }
   const extreme = name === 'min' || name === 'max' ? extremeOf(codec, name) : undefined;
-  return extreme ? [render(extreme, chunks[1] as Column)] : chunks;
+  const exact =
+    name === 'sum' || name === 'avg' ? exactTotal(codec, name, /distinct/.test(textOf(chunks[0]) ?? '')) : extreme;
+  return exact ? [render(exact, chunks[1] as Column)] : chunks;
+}
+
+/** For decimals that the database would add up as doubles. */
+function exactTotal(codec: ColumnCodec, name: 'sum' | 'avg', isDistinct: boolean): SqlFragment | undefined {
+  const { handler, dialect, converter } = codec;
+  const [value, distinct] = [[COLUMN] as const, isDistinct ? ['DISTINCT '] : []];
+  const sum = codec.item ? undefined : handler.sum?.(value, distinct);
+  if (sum) return name === 'sum' ? sum : fragment`(${sum} / count(${distinct}${value}))`;
+  if (dialect.hasExactDecimals || !traitsOf(converter).model.fromTotal) return undefined;
+  const problem = `Found ${name}() of a decimal that SQLite would round. Load the values, and add them up.`;
+  throw columnError(codec, 'UNSUPPORTED', problem);
 }
 
 /** Refuses to order by ciphertext. */

@@ -1,12 +1,14 @@
-import { sql, type Column, type SQL, type SQLChunk } from 'drizzle-orm';
+import { sql, type SQLChunk } from 'drizzle-orm';
+import { traitsOf } from '../../core/traits.js';
 import { columnError, type ColumnCodec } from '../../dialects/column-codec.js';
 import { checkQueryable, checkSearchable } from '../../dialects/filters/checks.js';
 import { arrayFilter } from '../../dialects/filters/containment.js';
 import { isOneOf, singleOperand } from '../../dialects/filters/equality.js';
+import { isNull } from '../../dialects/filters/fields.js';
 import { isBetween, isOrdered } from '../../dialects/filters/ranges.js';
-import { written } from '../../dialects/filters/subjects.js';
-import { COLUMN, fragment, negated, Verbatim, type SqlFragment } from '../../dialects/sql-fragment.js';
-import { codecOf, isSql, kindOf, render, textOf } from '../chunks.js';
+import { compared, subjectOf, written } from '../../dialects/filters/subjects.js';
+import { bound, fragment, negated, Verbatim, type SqlFragment } from '../../dialects/sql-fragment.js';
+import { codecOf, isSql, kindOf, opened, render, textOf } from '../chunks.js';
 import { modelOf } from './operands.js';
 
 // A comparison is rewritten only where it stands whole, and not as part of `a + b = c * d`.
@@ -36,21 +38,17 @@ interface Comparison {
 /** Replaces each comparison of a converted column in a list of chunks with SQL that is right for its converter. */
 export function rewriteComparisons(chunks: readonly SQLChunk[]): readonly SQLChunk[] {
   let result = chunks;
-  for (let index = 0; index < result.length && result.length > 2; index++) {
+  for (let index = 0; index < result.length && result.length > 1; index++) {
     const subject = result[index];
-    const codec = codecOf(subject);
-    if (!codec) continue;
+    const own = codecOf(subject);
+    if (!own) continue;
+    const [codec, column] = opened(own, subject);
     for (const comparison of [following(result, index), preceding(result, index)]) {
       if (!comparison || !standsWhole(result, comparison)) continue;
       const condition = conditionFor(codec, subject, comparison);
       if (!condition) continue;
       const { start, end, rest = '' } = comparison;
-      result = [
-        ...result.slice(0, start),
-        render(condition, subject as Column | SQL),
-        sql.raw(rest),
-        ...result.slice(end),
-      ];
+      result = [...result.slice(0, start), render(condition, column), sql.raw(rest), ...result.slice(end)];
       index = start;
       break;
     }
@@ -65,6 +63,9 @@ function operatorAt(chunks: readonly SQLChunk[], index: number): string | undefi
 function following(chunks: readonly SQLChunk[], start: number): Comparison | undefined {
   const operator = operatorAt(chunks, start + 1);
   const operand = chunks[start + 2];
+  const [, nullTest, after = ''] = /^\s*(is\s+(?:not\s+)?null)\b(.*)$/is.exec(textOf(chunks[start + 1]) ?? '') ?? [];
+  if (nullTest)
+    return { operator: /not/i.test(nullTest) ? 'not null' : 'null', operands: [], start, end: start + 2, rest: after };
   if (!operator || start + 2 >= chunks.length) return undefined;
   if (operator.endsWith('between')) {
     const operands = [operand, chunks[start + 4]];
@@ -119,7 +120,9 @@ function conditionFor(
   const planned = (need: 'equality' | 'order', plan: (models: unknown[]) => SqlFragment): SqlFragment | undefined => {
     const models = operands.map((chunk) => modelOf(chunk, codec, subject));
     for (const other of operands.flatMap((chunk) => codecOf(chunk) ?? [])) checkQueryable(other, need);
-    if (!models.every((model) => model instanceof Verbatim))
+    // A document's text is no guide to its value, whatever it is compared with.
+    const isText = codec.converter.storage.kind === 'json' && !!codec.handler.comparable && operands.every(codecOf);
+    if (isText || !models.every((model) => model instanceof Verbatim))
       return plain === operator ? plan(models) : negated(plan(models));
     checkQueryable(codec, need);
     return undefined;
@@ -145,12 +148,18 @@ function conditionFor(
     case 'is not distinct from':
       return planned(
         'equality',
-        ([model]) => fragment`${[COLUMN]} ${[plain]} ${written(codec, model, (given) => singleOperand(codec, given))}`,
+        ([model]) =>
+          fragment`${subjectOf(codec)} ${[plain]} ${written(codec, model, (given) => singleOperand(codec, given))}`,
       );
     case 'like':
     case 'ilike':
       checkSearchable(codec);
-      return undefined;
+      return traitsOf(codec.converter).nulls.readsNull
+        ? fragment`${compared(codec)} ${[operator]} ${bound(new Verbatim(operands[0]))}`
+        : undefined;
+    case 'null':
+      if (!codec.hasJsonNull && !codec.within) return undefined;
+      return plain === operator ? isNull(codec) : negated(isNull(codec));
     default:
       if (!/\b(?:any|all) ?\($/.test(plain) || kindOf(operands[0]) !== 'Placeholder') return undefined;
       throw columnError(

@@ -6,9 +6,9 @@ import { CODEC, type ColumnCodec } from '../../dialects/column-codec.js';
 import { fieldCodec } from '../../dialects/filters/fields.js';
 import { includes as includesItem } from '../../dialects/filters/includes.js';
 import { inModelOrder } from '../../dialects/filters/ranges.js';
-import { subjectOf } from '../../dialects/filters/subjects.js';
+import { subjectOf, unlessJsonNull } from '../../dialects/filters/subjects.js';
 import { COLUMN, Pending } from '../../dialects/sql-fragment.js';
-import { codecOf, kindOf, render } from '../chunks.js';
+import { codecOf, kindOf, opened, render, type FieldCodec } from '../chunks.js';
 import { readerOf } from '../results/arrivals.js';
 
 /**
@@ -70,8 +70,15 @@ export function field<Document extends Expression, const Path extends readonly [
   ...path: Path extends Checked<ModelIn<Document>, Path> ? Path : Checked<ModelIn<Document>, Path>
 ): FieldExpression<At<ModelIn<Document>, Path>>;
 export function field(document: Expression, ...path: PathSegment[]): SQL {
-  const codec = fieldCodec(convertedCodec(document), path);
-  return asConverted(render(subjectOf(codec), document), { ...codec, expression: [COLUMN] });
+  const [outer, column] = opened(convertedCodec(document), document);
+  const codec = fieldCodec(outer, path);
+  return asConverted(render(subjectOf(codec), column), {
+    ...codec,
+    expression: [COLUMN],
+    within: { document: [COLUMN], path: [] },
+    indexed: undefined,
+    whole: codec,
+  });
 }
 
 /**
@@ -85,7 +92,8 @@ export function includes<List extends Expression>(
   item: ItemOf<NonNullable<ModelIn<List>>> | Placeholder,
 ): SQL {
   const model = kindOf(item) === 'Placeholder' ? new Pending(item) : item;
-  return sql`(${render(includesItem(convertedCodec(list), model), list)})`;
+  const [codec, subject] = opened(convertedCodec(list), list);
+  return sql`(${render(includesItem(codec, model), subject)})`;
 }
 
 /**
@@ -120,11 +128,14 @@ export function coalesced(value: Expression): SQL {
   }
   // Postgres matches a selection to a GROUP BY only if neither has a parameter. Random ciphertext has no literal.
   const fallback = secrecy ? sql.param(codec.write(codec.read(null))) : sql.raw(codec.literal(codec.read(null)));
-  return asConverted(sql`coalesce(${value}, ${fallback})`, codec);
+  return asConverted(
+    sql`coalesce(${render(unlessJsonNull({ ...codec, expression: [COLUMN] }), value)}, ${fallback})`,
+    codec,
+  );
 }
 
 /** Makes an expression bind and decode as a converted column does. */
-function asConverted(expression: SQL, codec: ColumnCodec): SQL {
+function asConverted(expression: SQL, codec: FieldCodec): SQL {
   // A relational query on 0.45 rebuilds each expression from its chunks, so a chunk carries the codec too.
   const marker = Object.assign(sql.raw('').queryChunks[0] as StringChunk, { [CODEC]: codec });
   const mapper = { [CODEC]: codec, mapToDriverValue: codec.write, mapFromDriverValue: readerOf(codec) };

@@ -1,5 +1,6 @@
 import type { SQL, SQLChunk, Table } from 'drizzle-orm';
 import { extend, type Hooks } from '../../core/subclass.js';
+import { checkParameterCount } from '../../dialects/filters/checks.js';
 import { isVersion1, type Carries, type Flavor, type Selected } from '../chunks.js';
 import { withObjectFilters, type RelationalLevel } from '../filters/object-filters.js';
 import { isPlain } from '../filters/plain-queries.js';
@@ -85,6 +86,12 @@ export function extendDialect(sqlDialect: object, flavor: Flavor, carries: Carri
     });
   };
 
+  const checkSize = (statement: SQL, query: { params?: unknown[] }): object => {
+    const count = query.params?.length ?? 0;
+    if (count > flavor.dialect.maxParameters && !isPlain(statement)) checkParameterCount(flavor.dialect, count);
+    return query;
+  };
+
   const buildLevel = (
     config: RelationalConfig,
     build: (config: RelationalConfig) => RelationalQuery,
@@ -98,14 +105,14 @@ export function extendDialect(sqlDialect: object, flavor: Flavor, carries: Carri
   const hooks: Hooks<SqlDialect> = (Base) =>
     class extends Base {
       override sqlToQuery(statement: SQL, ...rest: unknown[]): object {
-        const query = super.sqlToQuery(prepared(statement), ...rest);
+        const query = checkSize(statement, super.sqlToQuery(prepared(statement), ...rest));
         const selection = selections.get(statement);
         if (selection) selections.set(query, selection);
         return query;
       }
 
       override _sqlToQuery(statement: SQL, ...rest: unknown[]): object {
-        return super._sqlToQuery(prepared(statement), ...rest);
+        return checkSize(statement, super._sqlToQuery(prepared(statement), ...rest));
       }
 
       override buildSelectQuery(config: SelectConfig): SQL {

@@ -6,7 +6,12 @@ import { precisionLost } from '../../dialects/precision-lost.js';
 import { isVersion1 } from '../chunks.js';
 
 export function packableOf({ converter, handler, item }: ColumnCodec): Packable {
-  return { kind: converter.storage.kind, typeName: handler.columnType.name, isArray: !!item };
+  return {
+    kind: converter.storage.kind,
+    typeName: handler.columnType.name,
+    isArray: !!item,
+    isOwnType: converter.storage.sqlType !== undefined,
+  };
 }
 
 /**

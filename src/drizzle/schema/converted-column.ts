@@ -1,8 +1,11 @@
 import { getTableName, type Column, type SQL, type Table } from 'drizzle-orm';
 import type { AnyConverter } from '../../core/converter.js';
+import { rankingOf } from '../../core/define.js';
+import { checkedOptions } from '../../core/options.js';
 import { invalidDefinition } from '../../core/refusals.js';
 import { checkConverter } from '../../core/traits.js';
 import { CODEC, columnCodec } from '../../dialects/column-codec.js';
+import { formatColumnType } from '../../dialects/column-type.js';
 import type { ColumnType } from '../../dialects/dialect.js';
 import { arrayCodec } from '../../dialects/postgres/arrays.js';
 import { isSql, isVersion1, kindOf, render, type Flavor } from '../chunks.js';
@@ -17,11 +20,31 @@ export interface Declaration {
   readonly declared?: ColumnType;
 }
 
-/** Sorts out `converted(converter)` and `converted(name, converter)`. */
-export function nameAndConverter(first: string | AnyConverter, second?: AnyConverter): [string, AnyConverter] {
-  const converter = typeof first === 'string' ? second : first;
+export interface ColumnOptions {
+  /** The column's type in SQL, such as `'varchar(40)'`. Leave it out, and the converter picks one. */
+  readonly type?: string;
+}
+
+/** Sorts out the arguments of `converted`, of which the name is optional, into a name, an SQL type and a declaration. */
+export function declarationOf(args: readonly unknown[], flavor: Flavor): [string, string, Declaration] {
+  const [name, converter, options] = (typeof args[0] === 'string' ? args : ['', ...args]) as [
+    string,
+    unknown,
+    ColumnOptions?,
+  ];
   checkConverter(converter);
-  return [typeof first === 'string' ? first : '', converter];
+  const { type } = checkedOptions('converted', options, { type: 'string' });
+  const { dialect } = flavor;
+  if (type == null) {
+    const { columnType } = dialect.handlerFor(converter.storage);
+    return [
+      name,
+      (dialect.hasSizedTypes && converter.storage.sqlType) || formatColumnType(columnType),
+      { converter, flavor },
+    ];
+  }
+  const isEnum = converter.storage.sqlType === undefined && rankingOf(converter) !== undefined;
+  return [name, type, { converter, flavor, declared: dialect.parseType(type, isEnum) }];
 }
 
 /** Makes a freshly built column convert. Every value passes its `mapToDriverValue` or `mapFromDriverValue`. */
@@ -45,7 +68,7 @@ export function attachCodec(column: Column, table: Table, dimensions: number, de
     default: model == null || isSql(model) ? model : kitDefault(codec, model, flavor),
   });
   // A native enum's own members are stored texts, which a validator must not take for models.
-  if (declared) Object.assign(column, { dataType: 'custom', enumValues: undefined });
+  if (declared?.name === 'enum') Object.assign(column, { dataType: 'custom', enumValues: undefined });
   if (!isVersion1) return;
   Object.assign(column, {
     // No driver's codec may touch the value.

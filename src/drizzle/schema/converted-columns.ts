@@ -4,6 +4,7 @@ import { refusal } from '../../core/refusals.js';
 import type { ColumnCodec } from '../../dialects/column-codec.js';
 import { SPREAD_PART, spreadEquals, spreadIsNull, spreadOf } from '../../dialects/spread.js';
 import { columnCodecOf, render } from '../chunks.js';
+import type { ColumnOptions } from './converted-column.js';
 
 type FieldsOf<Model> = keyof {
   [Key in keyof Model as Model[Key] extends (...args: never[]) => unknown ? never : Key]: true;
@@ -23,6 +24,8 @@ type PartValues<Prefix extends string, Model> = {
 export interface SpreadOptions {
   /** The names of existing columns, by field. */
   readonly names?: Readonly<Partial<Record<string, string>>>;
+  /** Their SQL types, by field. */
+  readonly types?: Readonly<Partial<Record<string, string>>>;
 }
 
 /**
@@ -46,17 +49,17 @@ export interface SpreadColumns<Prefix extends string, Model, Builders> {
 export function spreadColumns(
   prefix: string,
   converter: Converter<unknown>,
-  { names }: SpreadOptions,
-  converted: (name: string, converter: AnyConverter) => unknown,
+  options: SpreadOptions,
+  converted: (name: string, converter: AnyConverter, options: ColumnOptions) => unknown,
 ): SpreadColumns<string, unknown, Record<string, unknown>> {
-  const spread = spreadOf(converter, prefix, names);
+  const spread = spreadOf(converter, prefix, options);
   const keyOf = (field: string): string => `${prefix}_${field}`;
   return {
     // Fresh builders each time, since a builder keeps its name and settings.
     get columns() {
       const owner = {};
-      const builders = spread.fields.map(({ key, column, converter: field }) => {
-        const builder = converted(column, field) as { config: object };
+      const builders = spread.fields.map(({ key, column, type, converter: field }) => {
+        const builder = converted(column, field, type === undefined ? {} : { type }) as { config: object };
         // A builder hands its config on to its column, where the audit finds this.
         Object.assign(builder.config, { [SPREAD_PART]: { spread, key, owner } });
         return [keyOf(key), builder] as const;

@@ -1,11 +1,14 @@
 import { Column, EntitySchema, type EntitySchemaColumnOptions, type EntitySchemaEmbeddedColumnOptions } from 'typeorm';
 import type { AnyConverter, Converter, Given } from '../../core/converter.js';
+import { parseColumnType } from '../../dialects/column-type.js';
 import { spreadOf } from '../../dialects/spread.js';
 import { columnOptions, type ModelDecorator } from './converted-column.js';
 
 interface SpreadOptions<Model> {
   /** The names of existing columns, by field. */
   readonly names?: Readonly<Partial<Record<string, string>>>;
+  /** Their SQL types, by field, such as `'numeric(10, 2)'`. */
+  readonly types?: Readonly<Partial<Record<string, string>>>;
   /** Allows null, which is NULL in every column. */
   readonly nullable?: boolean;
   readonly default?: Model;
@@ -59,13 +62,20 @@ function partColumns(
   converter: AnyConverter,
   options: SpreadOptions<unknown>,
 ): Record<string, EntitySchemaColumnOptions> {
-  const spread = spreadOf(converter, prefix, options.names);
+  const spread = spreadOf(converter, prefix, options);
   const defaults = options.default == null ? undefined : spread.split(options.default);
-  const entries = spread.fields.map(({ key, converter: field, column: name, isOptional }) => {
+  const entries = spread.fields.map(({ key, converter: field, column: name, type, isOptional }) => {
     const nullable = isOptional || !!options.nullable;
     // A default that is SQL NULL still has the column read back after an insert, with the others.
     const preset = defaults && (defaults[key] ?? (() => 'NULL'));
-    return [key, columnOptions(field, { name, nullable, default: preset }, spread)] as const;
+    return [key, columnOptions(field, { name, nullable, default: preset, ...typeOptions(type) }, spread)] as const;
   });
   return Object.fromEntries(entries);
+}
+
+/** TypeORM takes a type's sizes apart from its name. */
+function typeOptions(sql: string | undefined): Partial<EntitySchemaColumnOptions> {
+  if (sql === undefined) return {};
+  const { name, ...sizes } = parseColumnType(sql);
+  return { type: name, ...sizes } as EntitySchemaColumnOptions;
 }
