@@ -81,9 +81,8 @@ onEachDatabase((database) => {
       expect([await idsWhere({ value: where }), await drizzleIds(condition)]).toEqual([ids, ids]);
     }
     expect(await drizzleIds(eq(table.value, sql.placeholder('v')), { v: a })).toEqual([1, 2, 4]);
-    expect((await rejectionOf(() => items.createQueryBuilder('i').where('i.value = :a', { a }).getMany())).code).toBe(
-      'UNSUPPORTED_FILTER',
-    );
+    const byText = await items.createQueryBuilder('i').where('i.value = :a', { a }).orderBy('i.id').getMany();
+    expect(byText.map(({ id }) => id)).toEqual([1, 2, 4]);
   });
 
   it('refuses every other filter and ordering', async () => {

@@ -46,8 +46,10 @@ onEachStore((open, database) => {
     expect(await store.find(is(['v', 'id'], 'eq', BIG))).toEqual([1]);
     expect(await store.find(is(['v', 'at'], 'gt', at))).toEqual([2]);
     expect(await store.sorted(['v', 'total', 'amount'], 'DESC')).toEqual([2, 1]);
-    expect(await rejectionOf(() => store.find(is(['v', 'total', 'amount'], 'gt', '0.001')))).toMatchObject({
+    expect(await store.find(is(['v', 'total', 'amount'], 'gt', '0.001'))).toEqual([1, 2]);
+    expect(await rejectionOf(() => store.find(is(['v', 'total', 'amount'], 'eq', '0.001')))).toMatchObject({
       code: 'PRECISION_LOSS',
+      operation: 'filter',
       column: 'v',
     });
     expect((await rejectionOf(() => store.find(is(['v', 'totl'], 'eq', 1)))).message).toContain('totl');

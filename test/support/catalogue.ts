@@ -141,6 +141,41 @@ export const CATALOGUE: Record<string, Entry> = {
     'text',
     'text',
   ],
+
+  numberAsDecimal: [
+    c.numberAsDecimal({ precision: 10, scale: 2 }),
+    decimals(10, 2).map(Number),
+    'numeric(10,2)',
+    'real',
+  ],
+  wideNumber: [c.numberAsDecimal({ precision: 20, scale: 4 }), decimals(15, 4).map(Number), 'numeric(20,4)', 'text'],
+  bigintAsDecimal: [
+    c.bigintAsDecimal({ precision: 78 }),
+    fc.bigInt(-(2n ** 255n), 2n ** 256n),
+    'numeric(78,0)',
+    'text',
+  ],
+  anyDecimal: [c.decimal(), decimals(40, 20).map((digits) => digits.replace(/\.?0*$/, '')), 'numeric', 'text'],
+  sqlType: [c.sqlType('inet'), fc.ipV4(), 'inet', 'text'],
+  djangoDate: [c.dateAsString({ style: 'django' }), date, 'text', 'text'],
+  strictDate: [c.dateAsString({ style: 'ef-core', strict: true }), date, 'text', 'text'],
+  strictTimestamp: [c.timestamp({ strict: true }), date, 'timestamp with time zone', 'text'],
+  // The clocks of this zone have not gone back since 1951.
+  localTimestamp: [
+    c.timestamp({ zone: 'Asia/Tokyo' }),
+    fc.date({ min: new Date('1952-01-01T00:00Z'), max: new Date('9999-01-01T00:00Z'), noInvalidDate: true }),
+    'timestamp without time zone',
+    'text',
+  ],
+  dateAsBinary: [c.dateAsBinary(), date, 'bigint', 'integer'],
+  uuidAsString: [c.uuidAsString({ upperCase: true, hyphens: false }), fc.uuid(), 'text', 'text'],
+  simpleArray: [
+    c.delimited(c.text(), { separator: ',', trim: false }),
+    fc.array(fc.stringMatching(/^[a-c ]{0,3}$/)).filter((items) => items.length !== 1 || items[0] !== ''),
+    'text',
+    'text',
+  ],
+  namedFlags: [c.flagsAsString(Access, { naming: 'snake_case', names: { Admin: 'root' } }), flags, 'text', 'text'],
 };
 
 export const SEED = 20240309;

@@ -82,6 +82,19 @@ export const GOLDEN: Record<string, Golden[]> = {
   plainDateTime: [[Temporal.PlainDateTime.from('2024-09-29T03:00'), '2024-09-29 03:00:00']],
   zonedDateTime: [[Temporal.ZonedDateTime.from('2024-03-09T14:05[Asia/Manila]'), '2024-03-09T14:05:00+08:00[Asia/Manila]']],
   duration: [[Temporal.Duration.from({ weeks: 1, minutes: 90 }), 'P1WT90M']],
+  numberAsDecimal: [[1.5, '1.50', '1.5'], [-99999999.25, '-99999999.25', '-99999999.25']],
+  wideNumber: [[0.1, '0.1000']],
+  bigintAsDecimal: [[2n ** 128n, '340282366920938463463374607431768211456'], [-1n, '-1']],
+  anyDecimal: [['1.5', '1.5'], ['100', '100'], [WIDE, WIDE]],
+  sqlType: [['192.0.2.1/24', '192.0.2.1/24']],
+  djangoDate: [[AT, '2024-03-09 14:05:00.250000'], [new Date(0), '1970-01-01 00:00:00']],
+  strictDate: [[AT, '2024-03-09 14:05:00.25']],
+  strictTimestamp: [[AT, '2024-03-09 14:05:00.25+00', "'2024-03-09 14:05:00.25'"]],
+  localTimestamp: [[AT, '2024-03-09 23:05:00.25']],
+  dateAsBinary: [[new Date(0), '5233041986427387904', '5233041986427387904']],
+  uuidAsString: [[UUID, '00112233445566778899AABBCCDDEEFF']],
+  simpleArray: [[['a', '', ' c'], 'a,, c'], [[], '']],
+  namedFlags: [[Access.Read | Access.Admin, 'read, root']],
 };
 
 export const quoted = (text: string) => `'${text.replaceAll("'", "''")}'`;

@@ -6,7 +6,8 @@ import { expect, it } from 'vitest';
 const DRIZZLE = `coalesced connectionOf conventions converted ConvertedBuilder convertedColumns enumCheck field FieldExpression
   includes modelOrder SpreadColumns track Tracker withConverters zodRefinements`;
 const EXPORTS: Record<string, string> = {
-  '.': `array bigintAsBytes bool boolAsInt boolAsString branded bytes bytesAsBase64 ConversionError ConversionErrorCode
+  '.': `bigintAsDecimal dateAsBinary numberAsDecimal sqlType uuidAsString
+    array bigintAsBytes bool boolAsInt boolAsString branded bytes bytesAsBase64 ConversionError ConversionErrorCode
     converter Converter dateAsEpoch dateAsString dateAsTicks dateOnly decimal decimalAsInt delimited enumAsInt enumAsString
     EnumConverter flagsAsInt flagsAsString float fromJson int int64 json Json JsonValue Mapping ModelOf normalized nullable
     nullAs numberAsString object optional Queryable record safeInt schemaOf set StandardSchema Storage StorageKind StoredOf

@@ -1,12 +1,9 @@
-import { isBytes } from '../built-in-objects.js';
 import { leastQueryable, type Converter, type EnumConverter, type Given } from '../converter.js';
 import { definitionOf, inherit } from '../define.js';
-import { textUnwrapper } from '../documents/json-spelling.js';
 import { isUnreadable, unlessRefused } from '../refusals.js';
 import { traitsOf, type Source, type Spelling } from '../traits.js';
 
 const AS_STORED: Source = { origin: 'column', isStrict: true };
-const AS_TEXT: Source = { ...AS_STORED, unwrapper: textUnwrapper };
 
 /**
  * Writes with `current`, and also reads what the `older` converters wrote. The first that can read a value decides,
@@ -29,6 +26,7 @@ export function withLegacy<Model>(current: Converter<Model>, ...older: readonly 
   if (older.length === 0) return current;
   const olderFormats = older.map(definitionOf);
   const formats = [definition, ...olderFormats];
+  const mixesDocuments = new Set(formats.map(({ storage }) => storage.kind === 'json')).size > 1;
   const olderSecrecy = olderFormats.find(({ secrecy }) => secrecy)?.secrecy;
 
   // An old spelling that now means something else would match the wrong rows.
@@ -42,10 +40,8 @@ export function withLegacy<Model>(current: Converter<Model>, ...older: readonly 
       ),
   });
   const readBack = (stored: unknown): Model => {
-    if (current.storage.kind !== 'text' || isBytes(stored)) return traitsOf(converter).reader(AS_STORED)(stored);
-    return traitsOf(converter).reader(AS_TEXT)(
-      typeof stored === 'string' || typeof stored === 'bigint' ? String(stored) : JSON.stringify(stored),
-    );
+    const isText = current.storage.kind === 'text' && typeof stored !== 'object';
+    return traitsOf(converter).reader(AS_STORED)(isText ? String(stored as string) : stored);
   };
   const olderSpellings = older.flatMap((format): Spelling<Model>[] => {
     const { search, shape } = traitsOf(format);
@@ -55,7 +51,8 @@ export function withLegacy<Model>(current: Converter<Model>, ...older: readonly 
   });
 
   const converter: Converter<Model> = inherit<Model, unknown>(definition, {
-    queryable: leastQueryable('equality', ...formats.map(({ queryable }) => queryable)),
+    // A document and a scalar cannot be compared in one column.
+    queryable: mixesDocuments ? 'none' : leastQueryable('equality', ...formats.map(({ queryable }) => queryable)),
     // A filter or a sum that looks at the current shape would miss the older rows.
     shape: { layout: { name: 'withLegacy', formats: [current, ...older] }, fields: undefined, items: undefined },
     model: { isPlainNumber: false },

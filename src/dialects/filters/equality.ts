@@ -1,6 +1,6 @@
 import type { AnyConverter } from '../../core/converter.js';
 import { traitsOf, type Spelling } from '../../core/traits.js';
-import { codecWith, columnError, handlerOfFormat, isParsedByDriver, type ColumnCodec } from '../column-codec.js';
+import { codecWith, columnError, handlerOfFormat, type ColumnCodec } from '../column-codec.js';
 import {
   combined,
   fragment,
@@ -77,10 +77,6 @@ function inFormat(codec: ColumnCodec, format: AnyConverter, stored: readonly unk
     isStoredAs({ ...older, isCoalesced: true }, values),
   ];
   if (within) return matching(valueAt(codec, within.document, within.path, format));
-  if (isParsedByDriver(codec))
-    return matching(
-      valueAt(codec, dialect.documents.of(subjectOf(codec), codec.handler, format.storage.kind === 'json'), [], format),
-    );
   const handler = handlerOfFormat(codec, format.storage);
   if (handler) {
     const older = { ...codecWith(format, dialect, location, handler), expression: subjectOf(codec) };
