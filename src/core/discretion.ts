@@ -40,7 +40,8 @@ export function discreetAtTop<Args extends unknown[], Result>(
   };
 }
 
-function withheld(error: unknown, shape?: AnyConverter): ConversionError {
+/** The same failure, with nothing of its value. */
+export function withheld(error: unknown, shape?: AnyConverter): ConversionError {
   const isOurs = error instanceof ConversionError;
   const { discreetly = WITHHELD, segments = [] } = isOurs ? partsOf(error) : {};
   const details = { discreetly, segments: declaredPart(segments, shape) };

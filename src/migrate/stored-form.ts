@@ -1,11 +1,10 @@
 import { isBytes } from '../core/built-in-objects.js';
 import type { AnyConverter } from '../core/converter.js';
-import { discreet } from '../core/discretion.js';
 import { sameItems, sameJson } from '../core/documents/json-value.js';
 import { parseJsonText } from '../core/formats/json-text.js';
 import { unlessRefused } from '../core/refusals.js';
 import { traitsOf, type ReadEvent } from '../core/traits.js';
-import { codecWith, columnCodec, locating, type ColumnCodec } from '../dialects/column-codec.js';
+import { codecWith, columnCodec, type ColumnCodec } from '../dialects/column-codec.js';
 import { arrayCodec, parseArray } from '../dialects/postgres/arrays.js';
 import { spellBytes } from '../dialects/postgres/bytes.js';
 import { parseJsonColumn } from '../dialects/postgres/json.js';
@@ -35,8 +34,6 @@ export function storedForm(converter: AnyConverter, { dialect, location, type, i
   const { handler } = columnCodec(converter, dialect, location, type);
   const item = codecWith(converter, dialect, location, handler, { isStrict: true, notice });
   const codec = isArray ? arrayCodec(item) : item;
-  // An array's own syntax is refused before any item's converter could keep its values back.
-  const read = isArray ? locating(location)(discreet(traitsOf(converter).secrecy, codec.read)) : codec.read;
   const isParsed = dialect.hasTextProtocol && !isArray && !converter.storage.sqlType && /^jsonb?$/.test(type.name);
   const holdsJson = converter.storage.kind === 'json';
 
@@ -53,7 +50,7 @@ export function storedForm(converter: AnyConverter, { dialect, location, type, i
     codec,
     read(raw) {
       events = NO_EVENTS;
-      const model = read(isParsed ? parseJsonColumn(raw as string) : raw);
+      const model = codec.read(isParsed ? parseJsonColumn(raw as string) : raw);
       return { model, events };
     },
     write(model) {

@@ -1,5 +1,6 @@
 import { leastQueryable, type Converter, type EnumConverter, type Given } from '../converter.js';
 import { definitionOf, inherit } from '../define.js';
+import { discreet } from '../discretion.js';
 import { isUnreadable, unlessRefused } from '../refusals.js';
 import { traitsOf, type Source, type Spelling } from '../traits.js';
 
@@ -62,6 +63,10 @@ export function withLegacy<Model>(current: Converter<Model>, ...older: readonly 
       guesses: (raw) => formats.every(({ search }) => search.guesses?.(raw)),
     },
     secrecy: definition.secrecy ?? (olderSecrecy && { isWhole: olderSecrecy.isWhole, isRandom: false }),
+    // What an older format decrypts is still a secret if the current one refuses it.
+    encode: discreet(olderSecrecy, definition.encode, current),
+    equals: discreet(olderSecrecy, definition.equals, current),
+    snapshot: discreet(olderSecrecy, definition.snapshot, current),
     reader(source) {
       const readers = formats.map(({ reader, search }) => ({ ...search, read: reader(source) }));
       return (raw) => {

@@ -24,11 +24,12 @@ export function arrayCodec(item: ColumnCodec): ColumnCodec {
   if (item.handler.columnType.name === 'box')
     throw columnError(item, 'INVALID_DEFINITION', 'Found an array of boxes, which is not supported. Use array().');
   const checkList = discreet(secrecy, (value: unknown) => checkArray(value));
+  const parseItems = discreet(secrecy, parseArray);
   const holdsJson = !item.converter.storage.sqlType && /^jsonb?$/.test(item.handler.columnType.name);
   const spell = (models: unknown): string =>
     `{${mapItems(checkList(models), (model) => spellItem(item.write(model))).join()}}`;
   const parse = (text: string): unknown[] =>
-    parseArray(text).map((raw) => (holdsJson && raw !== null ? parseJsonColumn(raw) : raw));
+    parseItems(text).map((raw) => (holdsJson && raw !== null ? parseJsonColumn(raw) : raw));
   const reading = (read: ColumnCodec['read']): ColumnCodec['read'] =>
     locating(
       item.location,

@@ -1,5 +1,6 @@
 import type { FindOperator } from 'typeorm';
 import { isPlainObject } from '../../core/built-in-objects.js';
+import { discreet } from '../../core/discretion.js';
 import { checkArray } from '../../core/documents/container.js';
 import { traitsOf } from '../../core/traits.js';
 import { columnError, locating, type ColumnCodec } from '../../dialects/column-codec.js';
@@ -126,7 +127,8 @@ function comparison(codec: ColumnCodec, operator: FindOperator<unknown>): SqlFra
 }
 
 function listOf(codec: ColumnCodec, { value }: FindOperator<unknown>): unknown[] {
-  return locating(codec.location, 'filter')((list) => checkArray(list))(value).map((item) => fromToken(codec, item));
+  const checkList = discreet(traitsOf(codec.converter).secrecy, (list: unknown) => checkArray(list));
+  return locating(codec.location, 'filter')(checkList)(value).map((item) => fromToken(codec, item));
 }
 
 export function render(fragment: SqlFragment, { column, bind }: Pick<SqlWriter, 'column' | 'bind'>): string {

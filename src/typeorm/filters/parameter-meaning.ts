@@ -67,13 +67,15 @@ export function isOwnStoredForm(codec: ColumnCodec, model: unknown): boolean {
 }
 
 function kindOfValue(codec: ColumnCodec, value: unknown): Kind {
-  const { search, shape, model } = traitsOf(codec.converter);
+  const { search, shape, model, secrecy } = traitsOf(codec.converter);
   if (search.claims?.(value)) return 'stored';
   const read = readAsStored(codec, value);
   if (canWrite(codec, value)) {
     if (!read || !isDeclared(codec, value, read.model)) return 'model';
     return unlessRefused(() => codec.equals(read.model, value), false) ? 'same' : 'either';
   }
+  // Bound as it is, it could put a plaintext into the statement.
+  if (secrecy && !read) return 'unusable';
   // With no conversion the database compares it as for a plain column. Otherwise it may be a stored value of no row.
   const isUnconverted = !shape.layout && !model.isMapped;
   return read || isUnconverted || fitsColumn(codec, value) ? 'stored' : 'unusable';

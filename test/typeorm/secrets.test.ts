@@ -2,11 +2,12 @@ import * as c from 'orm-converters';
 import { encrypted } from 'orm-converters/encryption';
 import { converted } from 'orm-converters/typeorm';
 import { inspect } from 'node:util';
-import { EntityNotFoundError, In } from 'typeorm';
+import { EntityNotFoundError, In, JsonContains } from 'typeorm';
 import { expect, it } from 'vitest';
 import { onEachDatabase } from '../support/database.js';
+import { rejectionOf } from '../support/failure.js';
 import { newRing } from '../support/keys.js';
-import { entity, openTypeorm } from '../support/typeorm.js';
+import { entity, openItems, openTypeorm } from '../support/typeorm.js';
 
 onEachDatabase((database) => {
   it('keeps a plaintext out of EntityNotFoundError, and other criteria in', async () => {
@@ -31,5 +32,21 @@ onEachDatabase((database) => {
       expect(inspect(error, { depth: null })).not.toContain('078-05');
     }
     await expect(pets.findOneByOrFail({ id: 42 })).rejects.toThrow('42');
+  });
+
+  it('keeps it out of the refusal of a filter', async () => {
+    const secret = encrypted(c.text(), { keyring: newRing, deterministic: true });
+    const { items } = await openItems(database, {
+      ssn: converted(secret),
+      person: converted(c.object({ ssn: secret })),
+    });
+    const ssn: any = '078-05-1120';
+    for (const find of [
+      () => items.findBy({ ssn: In(ssn) }),
+      () => items.findBy({ person: JsonContains({ ssn }) }),
+      () => items.createQueryBuilder('i').where('i.person = :ssn', { ssn }).getMany(),
+    ]) {
+      expect(inspect(await rejectionOf(find), { showHidden: true })).not.toContain('078-05');
+    }
   });
 });
