@@ -15,7 +15,7 @@ interface Ending {
   readonly complaint?: string;
 }
 
-const STATUS = { well: 0, problems: 1, wrongCall: 2, stopped: 130 };
+export const STATUS = { well: 0, problems: 1, wrongCall: 2, stopped: 130 };
 const SET_UP_FAULTS = ['INVALID_DEFINITION', 'SETUP_REQUIRED', 'UNSUPPORTED'];
 
 export async function runCommand(args: string[]): Promise<Ending> {

@@ -62,9 +62,9 @@ function disarmTypeorm(file: string): Starts {
     initialize(this: DataSource) {
       this.setOptions(HANDS_OFF);
       const start = starts.get(this) ?? initialize.call(this);
-      // It is reported where we await it, also if the module does not.
-      start.catch(() => undefined);
       starts.set(this, start);
+      // If the module does not await a failure, our own attempt meets it again.
+      start.finally(() => starts.delete(this)).catch(() => undefined);
       return start;
     },
   });

@@ -74,7 +74,11 @@ it('loads TypeScript, stops at Ctrl-C, and carries on', async () => {
 });
 
 it('answers --help with 0, and a wrong call with 2', async () => {
-  const { folder } = createProject({ 'empty.js': '', 'broken.js': 'throw new Error("no secrets")' });
+  const { folder } = createProject({
+    'empty.js': '',
+    'exits.js': 'process.exit(0)',
+    'broken.js': 'throw new Error("no secrets")',
+  });
   expect(await startCommand(folder, ['--help']).ended).toMatchObject({
     status: 0,
     stdout: expect.stringContaining('--dry-run'),
@@ -87,10 +91,12 @@ it('answers --help with 0, and a wrong call with 2', async () => {
     'audit empty.js --pause soon': 'a whole number',
     'audit absent.js': 'no file',
     'audit empty.js': 'no DataSource or Drizzle db',
+    'audit exits.js': 'Nothing was checked',
     'audit broken.js': 'no secrets',
   };
-  for (const [call, complaint] of Object.entries(calls)) {
+  const checks = Object.entries(calls).map(async ([call, complaint]) => {
     const ending = await startCommand(folder, call.split(' ').filter(Boolean)).ended;
     expect(ending).toEqual({ status: 2, stdout: '', stderr: expect.stringContaining(complaint) });
-  }
+  });
+  await Promise.all(checks);
 });
