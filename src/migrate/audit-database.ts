@@ -1,5 +1,6 @@
 import { ConversionError, partsOf, problemWithPath } from '../core/conversion-error.js';
 import { isUnreadable, unlessRefused } from '../core/refusals.js';
+import type { ColumnType } from '../dialects/dialect.js';
 import type { DeclaredColumn } from '../drivers/orm-tables.js';
 import type { Engine } from './engines.js';
 import { checkOptions, PACING_OPTIONS } from './options.js';
@@ -33,6 +34,8 @@ export interface Finding {
   /** These two are left out if the rows could not be read. */
   readonly rows?: number;
   readonly tally?: Tally;
+  /** The type by which its values are spelled, if not the real one. */
+  readonly type?: ColumnType | undefined;
 }
 
 const NO_PRIVILEGE = '42501';
@@ -90,9 +93,12 @@ async function auditColumns(
 ): Promise<Finding[]> {
   const subjects = columns.flatMap((declared) => {
     const column = table.column(declared.name);
-    return column
-      ? [{ declared, column, form: readingForm(declared.codec.converter, column), part: declared.part }]
-      : [];
+    if (!column) return [];
+    const typeProblem = engine.typeProblem(declared.codec, column);
+    // Where a type is only a name, the application spells its values by the one that it declares.
+    const type = engine.dialect.hasSizedTypes || typeProblem ? undefined : declared.codec.handler.columnType;
+    const form = readingForm(declared.codec.converter, { ...column, type: type ?? column.type });
+    return [{ declared, column, form, part: declared.part, type, typeProblem }];
   });
   const { rows, tallies } =
     subjects.length === 0
@@ -110,13 +116,13 @@ async function auditColumns(
       });
       continue;
     }
-    const message = engine.typeProblem(declared.codec, subject.column);
+    const { type, typeProblem: message } = subject;
     const problems: Problem[] = [
       ...(message === undefined ? [] : [{ kind: 'type', message } as const]),
       ...rowProblems(tally, rows, table.isKey(subject.column.name)),
       ...defaultProblems(subject, await table.defaultOf(subject.column)),
     ];
-    findings.push({ declared, problems, rows, tally });
+    findings.push({ declared, problems, rows, tally, type });
   }
   return findings;
 }

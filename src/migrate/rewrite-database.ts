@@ -2,7 +2,7 @@ import { ConversionError, problemWithPath, type ConversionErrorCode } from '../c
 import type { Connection } from '../drivers/connection.js';
 import { auditTable, type Finding } from './audit-database.js';
 import { checkOptions, PACING_OPTIONS, WRITING_OPTIONS, type Counts, type Writing } from './options.js';
-import { rewriteColumn } from './rewrite.js';
+import { rewriteAs } from './rewrite.js';
 import { codeOf } from './server-errors.js';
 import { withSession, withTables } from './session.js';
 import { openSource, pacingFor, type ConvertedTable, type DatabaseOptions, type Source } from './source.js';
@@ -57,7 +57,7 @@ export async function* rewriteEach(source: Source, options: RewriteOptions): Asy
 async function rewrite(
   db: Connection,
   { name, label }: ConvertedTable,
-  { declared, problems, rows = 0, tally }: Finding,
+  { declared, problems, rows = 0, tally, type }: Finding,
   options: RewriteOptions,
 ): Promise<Counts | { failure: Failure }> {
   if (!tally?.outdated) {
@@ -68,14 +68,8 @@ async function rewrite(
   const [column, { dryRun, lockTimeout }] = [declared.name, options];
   try {
     const pacing = pacingFor(options, { table: label, column });
-    return await rewriteColumn(db, {
-      ...name,
-      column,
-      converter: declared.codec.converter,
-      dryRun,
-      lockTimeout,
-      ...pacing,
-    });
+    const { converter } = declared.codec;
+    return await rewriteAs(db, { ...name, column, converter, dryRun, lockTimeout, ...pacing }, type);
   } catch (error) {
     // The keys have been loaded by now, so a fault of the definition is this column's type.
     if (error instanceof ConversionError) return { failure: { code: error.code, message: problemWithPath(error) } };

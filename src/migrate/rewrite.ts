@@ -3,6 +3,7 @@ import type { AnyConverter } from '../core/converter.js';
 import { childrenOf } from '../core/format.js';
 import { isUnreadable } from '../core/refusals.js';
 import { checkConverter, traitsOf } from '../core/traits.js';
+import type { ColumnType } from '../dialects/dialect.js';
 import { checkNothingLost } from './losses.js';
 import { batchSizeOf, checkOptions, WRITE_OPTIONS, type Counts, type WriteOptions } from './options.js';
 import { startProgress } from './progress.js';
@@ -24,6 +25,15 @@ export async function rewriteColumn(
 ): Promise<Counts> {
   checkOptions(options, [...WRITE_OPTIONS, 'converter']);
   checkConverter(options.converter);
+  return rewriteAs(db, options);
+}
+
+/** Given a `type`, it spells values as for a column of that type. */
+export function rewriteAs(
+  db: Db,
+  options: WriteOptions & { readonly converter: AnyConverter },
+  type?: ColumnType,
+): Promise<Counts> {
   const isSecret = !!traitsOf(options.converter).secrecy;
   return withSession(db, async (session, engine) => {
     const writer = await engine.openWriter(session, options, isSecret);
@@ -33,7 +43,7 @@ export async function rewriteColumn(
         'Found a key column, whose rows the application could not find while they change. Use convertColumn().',
       );
     }
-    const form = storedForm(options.converter, writer.column);
+    const form = storedForm(options.converter, { ...writer.column, type: type ?? writer.column.type });
     if (hasUntaggedCipher(options.converter)) await checkLegacyKey(writer, form, options);
     return rewriteRows(writer, form, options).catch((error: unknown) => {
       throw isSecret ? withoutValues(error, writer.column.location) : error;

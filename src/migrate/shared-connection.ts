@@ -12,7 +12,7 @@ export async function waitUntilFree(isFree: () => boolean | Promise<boolean>, op
     options.signal?.throwIfAborted();
     if (Date.now() > deadline) {
       const problem =
-        'Found a transaction that the application keeps open on this connection. Give the rewrite a connection of its own, or a longer lockTimeout.';
+        'Found a transaction that the application keeps open on this connection. Give the helper a connection of its own, or a longer lockTimeout.';
       throw new ConversionError('UNSUPPORTED', problem, locationOf(options));
     }
     await new Promise((resume) => setTimeout(resume, POLL_INTERVAL));

@@ -64,13 +64,14 @@ onEachDatabase((database) => {
     const errors = [
       await rejectionOf(() => convertColumn(database.client, { ...toNames, from: secret(), to: narrow })),
     ];
+    errors.push(await rejectionOf(() => rewrite(c.withLegacy(narrow, secret()))));
     await database.exec("create table keyed (v text primary key); insert into keyed values ('078-05-1120')");
     errors.push(
       await rejectionOf(() =>
         convertColumn(database.client, { ...toNames, table: 'keyed', from: c.text(), to: secret({}, narrow) }),
       ),
     );
-    expect(errors.map(({ code }) => code)).toEqual(['TOO_LONG', 'TOO_LONG']);
+    expect(errors.map(({ code }) => code)).toEqual(['TOO_LONG', 'TOO_LONG', 'TOO_LONG']);
     const audit = await auditColumn(database.client, { ...target, table: 'keyed', converter: secret() });
     expect(audit.unreadable).toBe(1);
     expect(inspect([errors, audit, audit.summary], { depth: null })).not.toContain('078-05');
@@ -84,6 +85,28 @@ onEachDatabase((database) => {
     expect(seen).toEqual(['PAID,PAID', 'Paid,PAID', 'Paid,Paid']);
     const failing = { batchSize: 1, onProgress: () => Promise.reject(new Error('enough')) };
     await expect(auditColumn(database.client, { ...target, ...failing })).rejects.toThrow('enough');
+  });
+
+  it('converts nothing until an async onProgress has agreed to each batch', async () => {
+    await createItems(database, 'integer', 1, 2);
+    const seen: number[] = [];
+    const convert = (limit: number) => {
+      const onProgress = async ({ done }: any) => {
+        await sleep(3 - done);
+        if (seen.push(done) > limit) throw new Error('enough');
+      };
+      return convertColumn(database.client, {
+        ...toNames,
+        from: c.int(),
+        to: c.numberAsString(),
+        batchSize: 1,
+        onProgress,
+      });
+    };
+    await expect(convert(2)).rejects.toThrow('enough');
+    expect(await database.columnType('item', 'v')).toBe('integer');
+    expect(await convert(9)).toMatchObject({ rows: 2 });
+    expect([seen, await database.columnType('item', 'v')]).toEqual([[0, 1, 2, 0, 1, 2], 'text']);
   });
 
   it('counts no batch that the application rolls back on the same connection', async () => {

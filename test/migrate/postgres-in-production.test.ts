@@ -77,6 +77,12 @@ describe('under row-level security', () => {
   });
 });
 
+it('audits with a grant on just the key and the column', async () => {
+  await createItems(database, 'text, other text', "'PAID'");
+  await database.exec('grant usage on schema public to pg_monitor; grant select (id, v) on item to pg_monitor');
+  expect(await auditColumn(openPool({ options: '-c role=pg_monitor' }), target)).toMatchObject({ outdated: 1 });
+});
+
 describe('when a connection fails', () => {
   it.each(['pool', 'TypeORM'])("keeps the application's next write after a time-out in a %s", async (kind) => {
     await createItems(database, 'integer', 1);

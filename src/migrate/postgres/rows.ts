@@ -28,11 +28,22 @@ export function rowsFrom(count: number): string {
   return `ROWS FROM (${arrays.join(', ')})`;
 }
 
-export function rowsOf(read: Read, name: TableName, key: readonly KeyPart[], columns: readonly string[]): Rows {
+/** Rows go without their `VERSION` where it is not needed, since a grant on some columns does not cover it. */
+export function rowsOf(
+  read: Read,
+  name: TableName,
+  key: readonly KeyPart[],
+  columns: readonly string[],
+  hasVersions = true,
+): Rows {
   const table = qualified(name);
   const keyColumns = key.map((part) => `t.${quoteIdentifier(part.name)}`).join(', ');
   const keyValues = key.map(({ sqlType }, index) => `$${index + 1}::text::${sqlType}`).join(', ');
-  const cells = [...columns.map((column) => `t.${quoteIdentifier(column)}::text`), ...VERSION, ...key.map(keyText)];
+  const cells = [
+    ...columns.map((column) => `t.${quoteIdentifier(column)}::text`),
+    ...VERSION.map((cell) => (hasVersions ? cell : 'NULL::text')),
+    ...key.map(keyText),
+  ];
   const select = `SELECT ${cells.map((cell, index) => `${cell} AS c${index}`).join(', ')} FROM ${table} t`;
   const toRow = (row: readonly Cell[]): Row => ({
     values: row.slice(0, columns.length),

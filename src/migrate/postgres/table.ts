@@ -35,9 +35,9 @@ export async function postgresTable(
     isKey: (wanted) => key.some((part) => part.name === wanted),
     count: async () => Number((await read(`SELECT count(*)::text AS count FROM ${qualified(name)}`))[0]?.[0]),
     async *scan(columns, size, secrets) {
-      const rows = rowsOf(read, name, key, columns);
-      if (key.length > 0 && !key.some((part) => secrets.includes(part.name)))
-        yield* pagesOf((after) => rows.page(after, size));
+      const isByKey = key.length > 0 && !key.some((part) => secrets.includes(part.name));
+      const rows = rowsOf(read, name, key, columns, !isByKey);
+      if (isByKey) yield* pagesOf((after) => rows.page(after, size));
       // An update moves a row, so without a key only a snapshot shows each row of a live table once.
       else yield* session ? yieldingInTransaction(session, rows.byCursor(session, size)) : rows.byPlace(size);
       await tableFacts(read, name); // a policy may have come in meanwhile

@@ -105,7 +105,7 @@ export async function postgresWriter(
     },
     isUnchanged: async (row) =>
       (await rows.withKeyOf(row)).some(({ locator }) => String(locator) === String(row.locator)),
-    forgetOldValues: async () => (isSecret ? analyze(session, options) : undefined),
+    forgetOldValues: async () => (isSecret ? inTransaction(() => analyze(session, options)) : undefined),
   };
 }
 

@@ -3,7 +3,7 @@ import { checkExpression, renewedCheck } from '../../dialects/member-check.js';
 import { quoteIdentifier } from '../../dialects/quoting.js';
 import type { SqliteSession } from '../../drivers/driver.js';
 import { conversionOf, isSecret, type Conversion } from '../conversion.js';
-import { batchSizeOf, qualified, type ConvertOptions, type Counts } from '../options.js';
+import { batchSizeOf, qualified, type ConvertOptions, type Counts, type Progress } from '../options.js';
 import { storedForm } from '../stored-form.js';
 import { formatKey, foundIn, refuseIfAny, withoutSecrets, type Row } from '../table.js';
 import { bindable } from './cells.js';
@@ -12,37 +12,72 @@ import { erasing, forgetOldValues } from './erasing.js';
 import { checkIntegrity, redefine } from './redefine.js';
 import { parseTable, type TableSql } from './table-sql.js';
 import { run, targetOf, type Target } from './table.js';
-import { atomically } from './transaction.js';
+import { atomically, whenFree } from './transaction.js';
 
 const STAGE = 'temp.orm_converters_values';
 
 type SpellDefault = (literal: string) => string;
-type Report = (done: number, total: number) => void;
+/** Work that reports after each batch. */
+type Steps = Generator<Progress, Counts>;
 
-/** Nothing is awaited before the commit, so no statement of the application lands inside the transaction. */
+/** Thrown to leave the transaction, when `onProgress` turns out to be asynchronous. */
+class MustWait extends Error {
+  constructor(
+    readonly reporting: Promise<unknown>,
+    readonly done: number,
+  ) {
+    super();
+  }
+}
+
+/**
+ * Nothing is awaited inside the transaction, where a statement of the application would land. So an asynchronous
+ * `onProgress` paces a dry run, and the real one follows in one go.
+ */
 export async function convertSqlite(
   session: SqliteSession,
   options: ConvertOptions,
   spell: SpellDefault = String,
 ): Promise<Counts> {
-  const reports: Promise<unknown>[] = [];
-  const report: Report = (done, total) => {
-    const reported = Promise.resolve(options.onProgress?.({ done, total }));
-    reported.catch(() => undefined); // it is awaited below, unless the conversion fails first
-    reports.push(reported);
-    options.signal?.throwIfAborted();
+  const { onProgress, signal } = options;
+  const rehearse = async (reported: number): Promise<Counts> => {
+    const steps = convert(session, { ...options, dryRun: true }, spell);
+    for (let step = steps.next(); ; step = steps.next()) {
+      if (step.done) return step.value;
+      if (step.value.done > reported) await onProgress?.(step.value);
+      signal?.throwIfAborted();
+    }
   };
-  const work = (): Counts => convert(session, options, spell, report);
-  const { name } = targetOf(session, options);
-  const counts = options.dryRun
-    ? work()
-    : erasing(session, name.schema, isSecret(options), () => atomically(session, work));
-  if (!options.dryRun && isSecret(options)) forgetOldValues(session, name);
-  await Promise.all(reports);
-  return counts;
+  const write = (report?: ConvertOptions['onProgress']): Counts => {
+    const { name } = targetOf(session, options);
+    const work = (): Counts => {
+      const steps = convert(session, options, spell);
+      for (let step = steps.next(); ; step = steps.next()) {
+        if (step.done) return step.value;
+        const reporting = report?.(step.value);
+        if (typeof (reporting as Promise<unknown> | undefined)?.then === 'function')
+          throw new MustWait(reporting as Promise<unknown>, step.value.done);
+        signal?.throwIfAborted();
+      }
+    };
+    const counts = erasing(session, name.schema, isSecret(options), () => atomically(session, work));
+    if (isSecret(options)) forgetOldValues(session, name);
+    return counts;
+  };
+
+  if (options.dryRun) return rehearse(-1);
+  const isJoined = session.isInTransaction();
+  try {
+    return write(onProgress);
+  } catch (error) {
+    if (!(error instanceof MustWait)) throw error;
+    await error.reporting;
+    await rehearse(error.done);
+    return whenFree(session, isJoined, options, () => write());
+  }
 }
 
-function convert(session: SqliteSession, options: ConvertOptions, spellDefault: SpellDefault, report: Report): Counts {
+function* convert(session: SqliteSession, options: ConvertOptions, spellDefault: SpellDefault): Steps {
   const { query } = session;
   const target = targetOf(session, options);
   const { layout, column } = target;
@@ -53,7 +88,7 @@ function convert(session: SqliteSession, options: ConvertOptions, spellDefault: 
 
   const conversion = conversionOf(storedForm(options.from, column), storedForm(options.to, { ...column, type }));
   const preset = newDefault(session, target, conversion, spellDefault);
-  const counts = stage(session, target, conversion, options, report);
+  const counts = yield* stage(session, target, conversion, options);
   if (counts.changed > 0) refuseIfAny(dependents.foreignKeys, column.location);
   if (options.dryRun) return counts;
 
@@ -116,15 +151,14 @@ function newCheck({ ownCheck }: TableSql, { name }: Target, { to }: Conversion):
 }
 
 /** Old values are read under the old definition, and wait in a temporary table for the new one. */
-function stage(
+function* stage(
   session: SqliteSession,
   { layout, column }: Target,
   { convert, to }: Conversion,
   options: ConvertOptions,
-  report: Report,
-): Counts {
+): Steps {
   const total = options.onProgress ? run(session, layout.count()) : 0;
-  report(0, total);
+  yield { done: 0, total };
   const counts = { rows: 0, changed: 0 };
   const { locators } = layout;
   if (!options.dryRun)
@@ -146,7 +180,7 @@ function stage(
         throw foundIn(error, formatKey(key));
       }
     }
-    report((counts.rows += rows.length), total);
+    yield { done: (counts.rows += rows.length), total };
   }
   return counts;
 }

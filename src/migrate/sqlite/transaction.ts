@@ -1,4 +1,6 @@
 import type { SqliteSession } from '../../drivers/driver.js';
+import type { WriteOptions } from '../options.js';
+import { waitUntilFree } from '../shared-connection.js';
 
 /** All or nothing. Inside the caller's transaction it uses a savepoint. */
 export function atomically<Result>({ isInTransaction, query }: SqliteSession, work: () => Result): Result {
@@ -14,4 +16,15 @@ export function atomically<Result>({ isInTransaction, query }: SqliteSession, wo
     if (isInTransaction()) for (const sql of undo) query(sql);
     throw error;
   }
+}
+
+/** Runs `work` outside the application's transactions. Nothing is awaited between the last look and the work. */
+export async function whenFree<Result>(
+  session: SqliteSession,
+  isJoined: boolean,
+  options: WriteOptions,
+  work: () => Result,
+): Promise<Result> {
+  while (!isJoined && session.isInTransaction()) await waitUntilFree(() => !session.isInTransaction(), options);
+  return work();
 }
