@@ -17,6 +17,7 @@ const NONCE_LENGTH = 12;
 const TAG_LENGTH = 16;
 const NONCE_START = 2 * CHECK_LENGTH;
 const BODY_START = NONCE_START + NONCE_LENGTH;
+const POOLED_NONCES = 64;
 
 const ENVELOPE = new RegExp(`^${MARK}(\\d+)~(${KEY_ID.source})~`);
 const ENVELOPE_END = new RegExp(`~${KEY_ID.source}~[\\w-]{46,}$`);
@@ -46,6 +47,7 @@ export function looksSealed(stored: unknown): stored is string {
 /** AES-256-GCM under subkeys of one context. */
 export function cipherFor(ring: KeyDeriver, context: string, isDeterministic: boolean): Cipher {
   const subkeys = new Map<string, Subkeys>();
+  const randomNonce = nonceSource();
   const subkeysOf = (id: string): Subkeys => {
     if (!subkeys.has(id)) subkeys.set(id, deriveSubkeys(ring, id, context));
     return subkeys.get(id) as Subkeys;
@@ -54,8 +56,7 @@ export function cipherFor(ring: KeyDeriver, context: string, isDeterministic: bo
   return {
     seal(plaintext, keyId) {
       const keys = subkeysOf(keyId);
-      // Never drawn ahead: two processes that start from one V8 snapshot would share what is in store.
-      const nonce = isDeterministic ? deterministicNonce(keys, plaintext) : randomBytes(NONCE_LENGTH);
+      const nonce = isDeterministic ? deterministicNonce(keys, plaintext) : randomNonce();
       const cipher = createCipheriv('aes-256-gcm', keys.encryption, nonce).setAAD(keys.authenticated);
       const parts = [keys.checks, nonce, cipher.update(plaintext, 'utf8'), cipher.final(), cipher.getAuthTag()];
       return keys.header + Buffer.concat(parts).toString('base64url');
@@ -131,6 +132,21 @@ function deriveSubkeys(ring: KeyDeriver, id: string, context: string): Subkeys {
     ]),
     encryption: createSecretKey(derive('encryption', 32)),
     nonce: createSecretKey(derive('nonce', 32)),
+  };
+}
+
+/**
+ * Each call to the random source costs more than encrypting a short value, so nonces are drawn in batches. None outlives
+ * the synchronous run that drew it: two processes that start from one V8 snapshot would both use it.
+ */
+function nonceSource(): () => Buffer {
+  let pool: Buffer | undefined;
+  return () => {
+    if (!pool) void Promise.resolve().then(() => (pool = undefined));
+    if (!pool?.length) pool = randomBytes(POOLED_NONCES * NONCE_LENGTH);
+    const nonce = pool.subarray(0, NONCE_LENGTH);
+    pool = pool.subarray(NONCE_LENGTH);
+    return nonce;
   };
 }
 
