@@ -195,6 +195,14 @@ describe('sees each row once', () => {
     c.int(),
   );
 
+  it('in partitions', async () => {
+    await database.exec(`create table item (id integer primary key, v text) partition by list (id);
+      create table one partition of item for values in (1); create table two partition of item for values in (2);
+      insert into item values (1, '1'), (2, '2')`);
+    expect(await rewriteColumn(database.client, { ...target, converter: numbered })).toEqual({ rows: 2, changed: 2 });
+    expect(await texts()).toEqual(['#1', '#2']);
+  });
+
   it('in tables that inherit, and share ids', async () => {
     await database.exec(`create table item (id integer primary key, v text); create table old () inherits (item);
       insert into item values (1, '1'), (2, '2'); insert into old values (1, '3'), (1, '4'), (2, '2')`);

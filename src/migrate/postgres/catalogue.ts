@@ -25,6 +25,7 @@ export interface TableFacts {
   readonly columns: readonly PostgresColumn[];
   /** The primary key, or else a unique index without NULLs. Tables that inherit from this one may repeat its values. */
   readonly key: readonly KeyPart[];
+  readonly isPartitioned: boolean;
 }
 
 /** The table `$1`, its partitions, and the tables that inherit from it. */
@@ -85,7 +86,8 @@ row_security_active(c.oid) AND EXISTS (
 )`;
 
 const FACTS = `
-SELECT json_build_object('columns', coalesce((${COLUMNS}), '[]'), 'key', coalesce((${KEY}), '[]'), 'hidesRows', ${HIDES_ROWS})::text AS facts
+SELECT json_build_object('columns', coalesce((${COLUMNS}), '[]'), 'key', coalesce((${KEY}), '[]'),
+  'isPartitioned', c.relkind = 'p', 'hidesRows', ${HIDES_ROWS})::text AS facts
 FROM pg_class c WHERE c.oid = to_regclass($1::text) AND c.relkind IN ('r', 'p', 'm')`;
 
 /** Given a column, it prefers a key without it. It refuses a table of which this role may not see every row. */
@@ -95,9 +97,8 @@ export async function tableFacts(
 ): Promise<TableFacts | undefined> {
   const [[json] = []] = await read(FACTS, [qualified(name), name.column ?? '']);
   if (typeof json !== 'string') return undefined;
-  const facts = JSON.parse(json) as {
+  const facts = JSON.parse(json) as Omit<TableFacts, 'columns'> & {
     columns: (PostgresColumn & { type: string })[];
-    key: KeyPart[];
     hidesRows: boolean;
   };
   if (facts.hidesRows) {
@@ -112,7 +113,7 @@ export async function tableFacts(
     location: { table: name.table, column: column.name },
     type: column.nativeEnum ? { name: 'enum' } : parseType(column.type),
   }));
-  return { columns, key: facts.key };
+  return { ...facts, columns };
 }
 
 function parseType(sqlType: string): ColumnType {

@@ -11,13 +11,11 @@ import {
   type RowKey,
   type Table,
 } from '../table.js';
-import { tableFacts, type KeyPart, type PostgresColumn } from './catalogue.js';
+import { tableFacts, type KeyPart, type PostgresColumn, type TableFacts } from './catalogue.js';
 import { rowsOf, VERSION } from './rows.js';
 import { yieldingInTransaction } from './transaction.js';
 
-export interface PostgresTable extends Table<PostgresColumn> {
-  readonly key: readonly KeyPart[];
-}
+export type PostgresTable = Table<PostgresColumn> & Omit<TableFacts, 'columns'>;
 
 const CASTS = /::(?:"(?:[^"]|"")*"|[\w .]|\(\d+(?:,\d+)?\)|\[\])+/g;
 
@@ -30,7 +28,7 @@ export async function postgresTable(
   if (!facts) return undefined;
   const { key } = facts;
   return {
-    key,
+    ...facts,
     column: (wanted) => facts.columns.find((column) => column.name === wanted),
     isKey: (wanted) => key.some((part) => part.name === wanted),
     count: async () => Number((await read(`SELECT count(*)::text AS count FROM ${qualified(name)}`))[0]?.[0]),

@@ -5,7 +5,7 @@ import { qualified, type WriteOptions } from '../options.js';
 import { waitUntilFree } from '../shared-connection.js';
 import { codeOf } from '../server-errors.js';
 import { readerOf, type Change, type Writer } from '../table.js';
-import { tableFacts } from './catalogue.js';
+import { tableFacts, type KeyPart, type PostgresColumn } from './catalogue.js';
 import { rowsFrom, rowsOf, VERSION } from './rows.js';
 import { analyze } from './statistics.js';
 import { openColumn } from './table.js';
@@ -38,12 +38,14 @@ export async function postgresWriter(
     (await settingOf(session, 'transaction_isolation')) !== 'read committed';
   const inTransaction = <Result>(work: () => Promise<Result>): Promise<Result> =>
     atomically(session, { lock_timeout: options.lockTimeout }, work);
-  const update = updateSql(qualified(options), quoteIdentifier(column.name), column.sqlType);
+  // The key only spares the search of every partition.
+  const key = table.isPartitioned ? table.key : [];
+  const update = updateSql(qualified(options), column, key);
 
   /** Gives the changes that were not stored, and the id of the transaction that stored the others. */
   const write = async (changes: readonly Change[]): Promise<{ left: Change[]; id: string }> => {
     const lists = [
-      ...VERSION.map((_, at) => changes.map(({ row }) => row.locator[at])),
+      ...[...VERSION, ...key].map((_, at) => changes.map(({ row }) => row.locator[at])),
       changes.map(({ value }) => value),
     ];
     const [[positions, id] = []] = await read(
@@ -56,10 +58,12 @@ export async function postgresWriter(
 
   // On a connection that the application shares, our statement may have run inside its transaction.
   const isCommitted = async (id: string): Promise<boolean> => {
-    const status = async (): Promise<unknown> =>
-      (await read('SELECT txid_status($1::text::bigint) AS status', [id]))[0]?.[0];
-    await waitUntilFree(async () => (await status()) !== 'in progress', options);
-    return (await status()) === 'committed';
+    let status: unknown;
+    await waitUntilFree(async () => {
+      status = (await read('SELECT txid_status($1::text::bigint) AS status', [id]))[0]?.[0];
+      return status !== 'in progress';
+    }, options);
+    return status === 'committed';
   };
 
   return {
@@ -113,18 +117,20 @@ export async function postgresWriter(
  * A row is known by its version, since sending its old value would put that in the server's log. Rows that are locked
  * are skipped, and any other wait, as in a trigger or on a unique index, soon fails the statement.
  */
-function updateSql(table: string, column: string, sqlType: string): string {
+function updateSql(table: string, { name, sqlType }: PostgresColumn, key: readonly KeyPart[]): string {
+  const column = quoteIdentifier(name);
+  const fields = ['relation', 'place', 'version', ...key.map((_, index) => `k${index}`), 'written'];
+  const isRow = [
+    't.ctid = v.place::tid AND t.tableoid = v.relation::oid',
+    ...key.map((part, index) => `t.${quoteIdentifier(part.name)} = v.k${index}::${part.sqlType}`),
+  ].join(' AND ');
   return `
-WITH v AS MATERIALIZED (
-  SELECT a::oid AS relation, b::tid AS place, c::xid AS version, written, position
-  FROM ${rowsFrom(VERSION.length + 1)} WITH ORDINALITY AS v(a, b, c, written, position)
+WITH locked AS MATERIALIZED (
+  SELECT v.* FROM ${rowsFrom(fields.length)} WITH ORDINALITY AS v(${fields.join()}, position),
+    LATERAL (SELECT FROM ${table} t WHERE ${isRow} AND t.xmin = v.version::xid LIMIT 1 FOR NO KEY UPDATE SKIP LOCKED) AS own
   WHERE (SELECT set_config('lock_timeout', '${PATIENCE}', true)) IS NOT NULL
-), locked AS MATERIALIZED (
-  SELECT v.* FROM ${table} t JOIN v ON t.ctid = v.place AND t.tableoid = v.relation AND t.xmin = v.version
-  WHERE t.ctid = ANY (ARRAY(SELECT place FROM v)) FOR NO KEY UPDATE OF t SKIP LOCKED
 ), done AS (
-  UPDATE ${table} t SET ${column} = v.written::${sqlType} FROM locked v
-  WHERE t.ctid = v.place AND t.tableoid = v.relation AND t.ctid = ANY (ARRAY(SELECT place FROM locked))
+  UPDATE ${table} t SET ${column} = v.written::${sqlType} FROM locked v WHERE ${isRow}
   RETURNING v.position, t.${column}::text = v.written::${sqlType}::text COLLATE "C" AS is_stored
 ) SELECT coalesce(json_agg(position), '[]')::text AS positions, txid_current()::text AS id FROM done WHERE is_stored`;
 }
