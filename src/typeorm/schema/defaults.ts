@@ -76,8 +76,9 @@ export function withSameDefaults(existing: readonly TableColumn[], columns: read
 /** The catalogue may drop the quotes or print a time in the session's zone, and a plain column may have had `0` for `0.00`. */
 function isSameDefault(codec: ColumnCodec, literal: string, existing: unknown): boolean {
   if (typeof existing !== 'string') return false;
-  // Without standard_conforming_strings, the catalogue doubles each backslash.
-  const spellings = [literal, codec.dialect.unambiguous(literal).replace(/^e/, '')];
+  // A table that was just made has our own spelling. Without standard_conforming_strings, the catalogue doubles backslashes.
+  const escaped = codec.dialect.unambiguous(literal);
+  const spellings = [literal, escaped, escaped.replace(/^e/, '')];
   if (spellings.some((text) => existing === text || existing === text.replace(CAST, ''))) return true;
   // Filters would miss the rows that got another text.
   if (codec.converter.storage.kind === 'text') return false;
