@@ -105,6 +105,14 @@ describe('when a connection fails', () => {
     await expect(client.query('insert into item values (2, 2)')).rejects.toThrow(/closed/);
   });
 
+  it("rejects when TypeORM's connection is cut between two batches, and leaves its pool usable", async () => {
+    await createItems(database, 'text', "'PAID'", "'PAID'");
+    const dataSource = await openTypeorm(database, [], { extra: { max: 1 }, synchronize: false });
+    const onProgress = ({ done }: any) => done === 1 && cutOthers();
+    await expect(rewriteColumn(connectionOf(dataSource), { ...target, batchSize: 1, onProgress })).rejects.toThrow();
+    expect(await rewriteColumn(connectionOf(dataSource), target)).toEqual({ rows: 2, changed: 1 });
+  });
+
   const openJs = (connect: any) => () => {
     const sql = connect(database.url, { max: 1, onnotice() {} });
     database.afterTest(() => sql.end({ timeout: 0 }));
