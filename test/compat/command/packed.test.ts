@@ -28,7 +28,7 @@ function application(files: Record<string, string>, packages: string[]) {
   return folder;
 }
 
-const PEERS = ['typeorm', 'pg', 'better-sqlite3'].map((name) => `node_modules/${name}`);
+const PEERS = ['typeorm', 'drizzle-orm', 'pg', 'better-sqlite3'].map((name) => `node_modules/${name}`);
 const ROWS = 3000;
 
 const DATA_SOURCE = `
@@ -112,7 +112,7 @@ onEachDatabase((database) => {
 
 describe.each(['commonjs', 'module'])('TypeScript in a %s project', (type) => {
   const database = useDatabase('sqlite');
-  const audit = async (loaders: string[], emitDecoratorMetadata = false, mark = '!') => {
+  const audit = async (loaders: string[], emitDecoratorMetadata = false, file = 'data-source.ts') => {
     await database.exec("create table item (id integer primary key, v text); insert into item values (1, 'Paid')");
     const compilerOptions = {
       module: 'nodenext',
@@ -124,18 +124,26 @@ describe.each(['commonjs', 'module'])('TypeScript in a %s project', (type) => {
     const files = {
       'package.json': JSON.stringify({ type }),
       'tsconfig.json': JSON.stringify({ compilerOptions }),
+      'db.ts': `
+        import { drizzle } from 'drizzle-orm/better-sqlite3';
+        import { sqliteTable } from 'drizzle-orm/sqlite-core';
+        import * as c from 'orm-converters';
+        import { converted } from 'orm-converters/drizzle/sqlite';
+        enum Status { Pending, Paid }
+        export const items = sqliteTable('item', { v: converted(c.enumAsString(Status)) });
+        export const db = drizzle(${JSON.stringify(database.url)});`,
       'data-source.ts': `
         import * as c from 'orm-converters';
         import { ConvertedColumn, withConverters } from 'orm-converters/typeorm';
         import { DataSource, Entity, PrimaryColumn } from 'typeorm';
         enum Status { Pending, Paid }
         @Entity('item') class Item {
-          @PrimaryColumn(${emitDecoratorMetadata ? '' : "'integer'"}) id${mark}: number;
-          @ConvertedColumn(c.enumAsString(Status)) v${mark}: Status;
+          @PrimaryColumn(${emitDecoratorMetadata ? '' : "'integer'"}) id!: number;
+          @ConvertedColumn(c.enumAsString(Status)) v!: Status;
         }
         export default withConverters(new DataSource({ type: 'better-sqlite3', database: ${JSON.stringify(database.url)}, entities: [Item] }));`,
     };
-    return startCommand(application(files, [...PEERS, ...loaders]), ['audit', 'data-source.ts']).ended;
+    return startCommand(application(files, [...PEERS, ...loaders]), ['audit', file]).ended;
   };
   const clean = {
     status: 0,
@@ -145,9 +153,9 @@ describe.each(['commonjs', 'module'])('TypeScript in a %s project', (type) => {
 
   it('loads through tsx', async () => expect(await audit(['node_modules/tsx'])).toMatchObject(clean));
 
-  // It cannot compile a decorated field with `!`.
+  // It cannot compile TypeORM's decorators.
   it('loads through jiti', async () =>
-    expect(await audit(['test/compat/node_modules/jiti'], false, '?')).toMatchObject(clean));
+    expect(await audit(['test/compat/node_modules/jiti'], false, 'db.ts')).toMatchObject(clean));
 
   it('prefers ts-node where decorator metadata is needed', async () => {
     const loaders = ['node_modules/tsx', 'node_modules/typescript', 'test/compat/node_modules/ts-node'];
