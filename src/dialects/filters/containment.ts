@@ -1,5 +1,6 @@
 import { isPlainObject } from '../../core/built-in-objects.js';
 import type { AnyConverter, JsonValue } from '../../core/converter.js';
+import { withheld } from '../../core/discretion.js';
 import { jsonWriter } from '../../core/documents/json-spelling.js';
 import { copyJson } from '../../core/documents/json-value.js';
 import { mapItems, under } from '../../core/documents/path.js';
@@ -68,5 +69,6 @@ export function encodePart(converter: AnyConverter, part: unknown): JsonValue {
     !readsNull &&
     (part == null || otherSpellings(converter, part).every(([stored]) => stored === converter.encode(part)));
   if (json !== undefined && hasOneSpelling) return json;
-  throw refusal('UNSUPPORTED_FILTER', part, 'a value with one stored spelling', 'Filter on the field itself.');
+  const error = refusal('UNSUPPORTED_FILTER', part, 'a value with one stored spelling', 'Filter on the field itself.');
+  throw traitsOf(converter).secrecy ? withheld(error) : error;
 }
