@@ -156,11 +156,6 @@ function checked(given: EncryptedOptions): EncryptedOptions {
   if (typeof context !== 'string' || checkText(context).length > MAX_CONTEXT_LENGTH) {
     throw invalidDefinition(`Found a bad context, expected text of at most ${MAX_CONTEXT_LENGTH} characters.`);
   }
-  for (const name of ['deterministic', 'acceptPlaintext'] as const) {
-    // From the environment, the text 'false' would switch it on.
-    if (typeof options[name] === 'string' && /^(?:false|0|no|off)$/i.test(options[name]))
-      throw invalidDefinition(`Found text as the option ${name}, expected true or false.`);
-  }
   if (legacy !== undefined && typeof legacy.decrypt !== 'function') {
     throw invalidDefinition('Found a bad legacy option, expected the result of typeormEncrypted().');
   }

@@ -45,7 +45,7 @@ export interface Table<Column extends RealColumn = RealColumn> {
   isKey(name: string): boolean;
   count(): Promise<number>;
   /** Every row once, in batches. It fails if it cannot be sure of that. No value of `secrets` is sent back. */
-  scan(columns: readonly string[], size: number, secrets: readonly string[]): AsyncIterable<readonly Row[]>;
+  scan(columns: readonly RealColumn[], size: number, secrets: readonly string[]): AsyncIterable<readonly Row[]>;
   keyOf(row: Row): Promise<RowKey>;
   /** What the column's default stores, if that is a constant. */
   defaultOf(column: Column): Promise<unknown>;

@@ -39,7 +39,7 @@ export async function tallyRows(
   subjects: readonly Subject[],
   pacing: Pacing,
 ): Promise<{ rows: number; tallies: Tally[] }> {
-  const names = subjects.map(({ column }) => column.name);
+  const columns = subjects.map(({ column }) => column);
   const secrets = subjects.flatMap(({ column, form }) => (traitsOf(form.codec.converter).secrecy ? column.name : []));
   const tallies = subjects.map((): Tally => ({ unreadable: 0, outdated: 0, samples: [] }));
   const wholes = wholesAmong(subjects);
@@ -66,7 +66,7 @@ export async function tallyRows(
 
   const report = await startProgress(pacing, () => table.count());
   let done = 0;
-  for await (const rows of table.scan(names, batchSizeOf(pacing), secrets)) {
+  for await (const rows of table.scan(columns, batchSizeOf(pacing), secrets)) {
     for (const row of rows) {
       const models = subjects.map((subject, index) => modelOf(subject, index, row));
       for (const { first, join } of wholes) {

@@ -7,7 +7,7 @@ import { describe, expect, it } from 'vitest';
 import { CATALOGUE } from '../support/catalogue.js';
 import { onEachDatabase, useDatabase, type TestDatabase } from '../support/database.js';
 import { money, price, Status, status } from '../support/domain.js';
-import { createTableSql, isDrizzle1, itemTable, openDrizzle, toolsFor } from '../support/drizzle.js';
+import { createTableSql, isDrizzle1, itemTable, openDrizzle, openItemTable, toolsFor } from '../support/drizzle.js';
 import { rejectionOf } from '../support/failure.js';
 import { GOLDEN, quoted } from '../support/golden.js';
 import { KEY_2, newRing, oldRing } from '../support/keys.js';
@@ -151,6 +151,30 @@ onEachDatabase((database) => {
     });
   });
 
+  it('accepts what the application writes into a type that its column declares', async () => {
+    const at = new Date('2025-05-06T07:08:09.250Z');
+    const cases: [any, string, unknown][] = [
+      [c.float(), 'numeric(12, 2)', 1.25],
+      [c.int(), 'smallint', 7],
+      [c.bool(), 'integer', true],
+      [status, 'varchar(40)', Status.Paid],
+      [c.uuidAsString({ upperCase: true, hyphens: false }), 'char(32)', '0a0b0c0d-0000-4000-8000-000000000001'],
+      [c.timestamp({ zone: 'Asia/Manila' }), database.by({ postgres: 'timestamp(3)', sqlite: 'datetime' }), at],
+      [c.dateAsString({ style: 'sequelize' }), 'text', at],
+      [c.json(), database.by({ postgres: 'json', sqlite: 'blob' }), { a: 1 }],
+      [c.int64(), database.by({ postgres: 'text', sqlite: 'blob' }), 5n],
+      [c.decimal(), 'text', '1.5'],
+    ];
+    const byName = (value: (each: (typeof cases)[0]) => unknown) =>
+      Object.fromEntries(cases.map((each, index) => [`c${index}`, value(each)]));
+    const { db, items } = await openItemTable(
+      database,
+      byName(([converter, type]) => toolsFor(database.dialect).converted(converter, { type })),
+    );
+    await db.insert(items).values({ id: 1, ...byName(([, , model]) => model) });
+    expect(await kindsIn({ db, schema: { items } })).toEqual({});
+  });
+
   it('refuses a call that would check nothing', async () => {
     const source = drizzleSource(database, { v: status });
     for (const call of [
@@ -209,6 +233,15 @@ onEachDatabase((database) => {
       [c.text({ maxLength: 9 }), ['text', 'varchar(9)'], ['varchar(8)', 'uuid']],
       [secret(newRing), ['varchar'], ['varchar(11)']],
       [c.timestamp(), ['timestamptz(3)'], ['timestamptz(0)', 'timestamp', 'date']],
+      [c.timestamp({ strict: true }), ['timestamptz(3)'], ['timestamptz(2)']],
+      [c.timestamp({ zone: 'UTC' }), ['timestamp', 'timestamp(3)'], ['timestamptz', 'timestamp(0)']],
+      [c.decimal(), ['numeric'], ['numeric(40, 10)', 'float8']],
+      [c.numberAsDecimal({ precision: 10, scale: 2 }), ['numeric(10, 2)'], ['numeric(10)']],
+      [c.bigintAsDecimal({ precision: 78 }), ['numeric(78)'], ['numeric(77)', 'bigint']],
+      [c.sqlType('inet'), ['inet'], ['text', 'cidr', 'inet[]']],
+      [c.sqlType('varbit(3)'), ['bit varying(3)', 'varbit'], ['varbit(2)', 'bit(3)']],
+      [c.sqlType('public.full_enum'), ['full_enum'], ['short_enum']],
+      [c.sqlType('tiny'), ['tiny'], ['numeric']],
       [c.timeOnly(), [], ['time(0)']],
       [money, [], ['json', 'text']],
     ],
@@ -216,6 +249,8 @@ onEachDatabase((database) => {
       [decimal(20, 2), ['varchar(3)', ''], ['numeric', 'real']],
       [c.int64(), ['bigint', 'numeric'], ['real', 'text']],
       [c.float(), ['numeric'], ['text']],
+      [c.decimal(), ['text'], ['numeric']],
+      [c.dateAsString({ style: 'django' }), ['datetime'], []],
       [c.text(), ['clob'], ['integer', 'string']],
       [status, ['integer'], []],
       [c.timestamp(), ['datetime'], []],
@@ -279,6 +314,15 @@ describe('on Postgres', () => {
       'shop.item.v': 'unreadable',
       'shop.item.n': 'unreadable',
     });
+  });
+
+  it('reads a type of its own as the application does', async () => {
+    await createItems(database, "inet default '10.0.0.1'", "'10.0.0.2'");
+    const host = c.converter(c.sqlType('inet'), {
+      encode: (parts: string[]) => parts.join('.'),
+      decode: (text) => /^(\d+)\.(\d+)\.(\d+)\.(\d+)$/.exec(text)!.slice(1),
+    });
+    expect(await kindsIn(drizzleSource(database, { v: host }))).toEqual({});
   });
 
   it('reads a table once for all its columns', async () => {

@@ -116,9 +116,12 @@ export async function tableFacts(
   return { ...facts, columns };
 }
 
-function parseType(sqlType: string): ColumnType {
-  const [sizes = '', first, second] = /\((\d+)(?:,(-?\d+))?\)/.exec(sqlType) ?? [];
-  const name = sqlType.replace(sizes, '').replace(/^.*\./, '');
-  const [size, scale] = [first, second].map((digits) => (digits === undefined ? undefined : Number(digits)));
-  return name.startsWith('character') ? { name, length: size } : { name, precision: size, scale };
+/** Without its schema, which the catalogue prints or not as the search path has it. */
+export function parseType(sqlType: string): ColumnType {
+  return postgres.parseType(sqlType.replace(/^(?:\w+|(?:"[^"]*")+)\./, ''));
+}
+
+/** A value as Postgres prints it. Only for inet does a cast to text give something else, by adding the mask. */
+export function asText(value: string, { type, isArray }: RealColumn): string {
+  return type.name === 'inet' && !isArray ? `abbrev(${value})` : `${value}::text`;
 }

@@ -80,7 +80,7 @@ async function byRow({ session, table, column, conversion: { convert, to }, opti
       lists.map((list) => JSON.stringify(list)),
     );
   let waiting: unknown[][] = [[], [], []];
-  for await (const rows of rowsOf(readerOf(session), options, table.key, [column.name]).byCursor(
+  for await (const rows of rowsOf(readerOf(session), options, table.key, [column]).byCursor(
     session,
     batchSizeOf(options),
   )) {

@@ -2,8 +2,8 @@ import { ConversionError } from '../../core/conversion-error.js';
 import { quoteIdentifier } from '../../dialects/quoting.js';
 import type { Cell, PostgresSession } from '../../drivers/driver.js';
 import { qualified, type TableName } from '../options.js';
-import { readerOf, type Read, type Row } from '../table.js';
-import type { KeyPart } from './catalogue.js';
+import { readerOf, type Read, type RealColumn, type Row } from '../table.js';
+import { asText, type KeyPart } from './catalogue.js';
 
 /** A row's locator starts with these, which name one version of one row. Its key follows. */
 export const VERSION = ['t.tableoid::text', 't.ctid::text', 't.xmin::text'];
@@ -33,14 +33,14 @@ export function rowsOf(
   read: Read,
   name: TableName,
   key: readonly KeyPart[],
-  columns: readonly string[],
+  columns: readonly RealColumn[],
   hasVersions = true,
 ): Rows {
   const table = qualified(name);
   const keyColumns = key.map((part) => `t.${quoteIdentifier(part.name)}`).join(', ');
   const keyValues = key.map(({ sqlType }, index) => `$${index + 1}::text::${sqlType}`).join(', ');
   const cells = [
-    ...columns.map((column) => `t.${quoteIdentifier(column)}::text`),
+    ...columns.map((column) => asText(`t.${quoteIdentifier(column.name)}`, column)),
     ...VERSION.map((cell) => (hasVersions ? cell : 'NULL::text')),
     ...key.map(keyText),
   ];

@@ -11,7 +11,7 @@ import {
   type RowKey,
   type Table,
 } from '../table.js';
-import { tableFacts, type KeyPart, type PostgresColumn, type TableFacts } from './catalogue.js';
+import { asText, tableFacts, type KeyPart, type PostgresColumn, type TableFacts } from './catalogue.js';
 import { rowsOf, VERSION } from './rows.js';
 import { yieldingInTransaction } from './transaction.js';
 
@@ -41,9 +41,10 @@ export async function postgresTable(
       await tableFacts(read, name); // a policy may have come in meanwhile
     },
     keyOf: (row) => Promise.resolve(keyOf(key, row)),
-    async defaultOf({ preset, sqlType, isGenerated }) {
+    async defaultOf(column) {
+      const { preset, sqlType, isGenerated } = column;
       if (preset === null || isGenerated || !isConstant(preset)) return undefined;
-      return (await read(`SELECT (${preset})::${sqlType}::text AS raw`))[0]?.[0];
+      return (await read(`SELECT ${asText(`(${preset})::${sqlType}`, column)} AS raw`))[0]?.[0];
     },
   };
 }

@@ -2,15 +2,12 @@ import { DOUBLE_DIGITS } from '../../core/base/decimal.js';
 import type { StorageKind } from '../../core/converter.js';
 import { preview } from '../../core/preview.js';
 import type { ColumnCodec } from '../../dialects/column-codec.js';
+import { formatColumnType } from '../../dialects/column-type.js';
 import type { ColumnType } from '../../dialects/dialect.js';
 import type { RealColumn } from '../table.js';
 import { rewritten, typeMismatch, writtenMembers } from '../written-values.js';
+import { parseType } from './catalogue.js';
 
-const CATALOGUE_NAMES: Partial<Record<string, string>> = {
-  varchar: 'character varying',
-  timestamp: 'timestamp without time zone',
-  time: 'time without time zone',
-};
 const TEXT_TYPES = ['text', 'character varying', 'character', 'citext', 'enum'];
 const LARGEST: Partial<Record<string, number>> = { smallint: 2 ** 15 - 1, integer: 2 ** 31 - 1, bigint: 2 ** 63 };
 const LARGEST_OF_KIND: Partial<Record<StorageKind, number>> = {
@@ -34,8 +31,7 @@ const NO_ZONE =
 
 /** A type is no problem if it holds all that can be written: what the converter makes, and its declared type lets through. */
 export function postgresTypeProblem(codec: ColumnCodec, real: RealColumn): string | undefined {
-  const { columnType } = codec.handler;
-  const declared = { ...columnType, name: CATALOGUE_NAMES[columnType.name] ?? columnType.name };
+  const declared = parseType(formatColumnType(codec.handler.columnType));
   if (!!codec.item !== real.isArray) return typeMismatch(codec, real, 'only one of them is an array');
   if (real.type.name === 'timestamp without time zone' && assumesUtc(codec)) return NO_ZONE;
   const harm = harmOf(codec, declared, real);
@@ -48,17 +44,29 @@ function assumesUtc({ converter }: ColumnCodec): boolean {
 
 function harmOf(codec: ColumnCodec, declared: ColumnType, real: RealColumn): string | undefined {
   const { name } = real.type;
-  // Postgres parses and prints such a value itself.
-  if (codec.converter.storage.sqlType !== undefined) return undefined;
+  if (codec.converter.storage.sqlType !== undefined)
+    return isOwnType(declared, real) ? undefined : 'it parses, cuts or compares differently';
   if ([name, declared.name].every((type) => TEXT_TYPES.includes(type))) return harmToText(codec, declared, real);
   if ([name, declared.name].every(isNumber)) return harmToNumbers(codec, declared, real.type);
   if (name === 'jsonb' && declared.name === 'json') return undefined;
   if (name !== declared.name) return 'writes or filters may fail, or mean something else';
   if (!name.startsWith('time')) return undefined;
-  const sample = name.startsWith('timestamp') ? '2001-02-03 04:05:06.123456' : '04:05:06.123456';
-  const written = /\.(\d+)/.exec(rewritten(codec, sample) ?? sample)?.[1]?.length ?? 0;
+  // A strict Date converter reads only the second.
+  const samples = name.startsWith('timestamp')
+    ? ['2001-02-03 04:05:06.123456', '2001-02-03T04:05:06.123Z']
+    : ['04:05:06.123456'];
+  const kept = samples.map((sample) => rewritten(codec, sample)).find(Boolean);
+  const written = kept === undefined ? MICROSECONDS : (/\.(\d+)/.exec(kept)?.[1]?.length ?? 0);
   const needed = Math.min(written, declared.precision ?? MICROSECONDS);
   return (real.type.precision ?? MICROSECONDS) < needed ? 'it rounds fractions of a second' : undefined;
+}
+
+/** For `sqlType`, which may name a domain or an enum, or what the domain is built on. A type without sizes holds any. */
+function isOwnType(declared: ColumnType, { sqlType, type }: RealColumn): boolean {
+  const spelled = (each: ColumnType): string => formatColumnType(each).toLowerCase().replaceAll('"', '');
+  return [parseType(sqlType.replace(/\[\]$/, '')), type].some((real) =>
+    [declared, { name: declared.name }].map(spelled).includes(spelled(real)),
+  );
 }
 
 function harmToText(codec: ColumnCodec, declared: ColumnType, { type, nativeEnum }: RealColumn): string | undefined {

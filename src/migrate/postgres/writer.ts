@@ -29,7 +29,7 @@ export async function postgresWriter(
     throw new ConversionError('UNSUPPORTED', problem, column.location);
   }
   const read = readerOf(session);
-  const rows = rowsOf(read, options, table.key, [column.name]);
+  const rows = rowsOf(read, options, table.key, [column]);
   const isJoined = await isInTransaction(session);
   // One statement alone leaves no transaction open, in which a write on a shared connection could land.
   const needsTransaction =

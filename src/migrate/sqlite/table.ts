@@ -23,7 +23,17 @@ export function tableOf(read: Read, layout: Layout): Table {
     column: layout.column,
     isKey: (name) => layout.primaryKey.includes(name),
     count: () => awaited(read, layout.count()),
-    scan: (columns, size) => pagesOf((after) => awaited(read, layout.page(columns, after, size))),
+    scan: (columns, size) =>
+      pagesOf((after) =>
+        awaited(
+          read,
+          layout.page(
+            columns.map(({ name }) => name),
+            after,
+            size,
+          ),
+        ),
+      ),
     keyOf: (row) => awaited(read, layout.keyOf(row)),
     defaultOf: (column) => awaited(read, layout.defaultOf(column)),
   };
