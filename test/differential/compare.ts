@@ -77,6 +77,10 @@ const SPELLINGS: Spelling[] = [
   [/[(),\s]+/g, ' '],
 ];
 
+// A filter on a date also matches other texts and finer digits, and one on a document JSON's null. Their SQL is
+// different by design, so only results and rows are compared.
+const WIDENED = /\btrim\(|\.\d{3}999\b|'null'/;
+
 /** A statement with its values in place, and with one spelling for what a converter may spell otherwise. */
 function outline([sql, parameters]: Statement, spellings: Spelling[] = []) {
   let next = 0;
@@ -160,17 +164,22 @@ export function compareVariants<Schema extends { features: string[] }>(database:
     for (const variant of ['wrapped', 'beside', 'alike'] as const) {
       const isMended = variant === 'alike' && suite.needsMending?.(suite.schemaFrom(seed));
       const reference = isMended ? await trace(database, suite, seed, 'mended') : plain;
-      const view = ({ name, seen, statements }: (typeof plain)[number]) =>
+      const view = ({ name, seen, statements }: (typeof plain)[number], isWidened: boolean) =>
         variant === 'alike'
           ? {
               ...seen,
               result: withRawTimesAlike(seen.result),
               statements:
-                suite.rewritten?.includes(name) || statements.map((statement) => outline(statement, suite.spellings)),
+                isWidened ||
+                suite.rewritten?.includes(name) ||
+                statements.map((statement) => outline(statement, suite.spellings)),
             }
           : { ...seen, statements: copyOf(statements) };
       for (const [index, record] of (await trace(database, suite, seed, variant)).entries()) {
-        const [actual, expected] = [view(record), view(reference[index]!)];
+        const isWidened = record.statements.some(([sql, values]) =>
+          WIDENED.test(`${sql} ${values?.map(String).join()}`),
+        );
+        const [actual, expected] = [view(record, isWidened), view(reference[index]!, isWidened)];
         if (isDeepStrictEqual(actual, expected)) continue;
         const report = [
           `DIFFERENTIAL_SEED=${seed}, variant ${variant}, step ${index}: ${record.name}`,

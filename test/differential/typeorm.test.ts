@@ -39,7 +39,10 @@ function mendIdMaps(dataSource: DataSource, entities: Entity[]) {
         const map = idMapOf(row);
         return (
           map &&
-          Object.defineProperty(map, 'equals', { value: (other: object) => isDeepStrictEqual(flat(map), flat(other)) })
+          Object.defineProperty(map, 'equals', {
+            value: (other: object) => isDeepStrictEqual(flat(map), flat(other)),
+            configurable: true,
+          })
         );
       };
     }
