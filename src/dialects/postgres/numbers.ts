@@ -41,6 +41,8 @@ export function numberHandler(columnType: ColumnType, storage: Storage): TypeHan
     ...sentAsText(columnType, (stored) => String(toDriver(stored))),
     ...fitting,
     toDriver,
+    // A filter may bind a bound that it has calculated, which JSON could not hold.
+    asText: kind === 'int64' ? { kind, spell: String, parse: (digits) => digits } : undefined,
     fromDriver: columnType.name === 'real' ? readReal : isText ? checkUnrounded : undefined,
     insideJson: isText ? COLUMN_AS_TEXT : undefined,
     add: isBinary && grid ? undefined : (column, amount) => `${column} + ${amount}`,

@@ -7,6 +7,7 @@ const COLUMNS = Symbol.for('drizzle:Columns');
 // Drizzle's names for the types, where they are not the catalogue's.
 const NAMES: Partial<Record<string, string>> = {
   integer: 'int',
+  real: 'float4',
   'double precision': 'float8',
   boolean: 'bool',
   'timestamp with time zone': 'timestamptz',
