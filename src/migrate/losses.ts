@@ -17,7 +17,11 @@ export function checkNothingLost(from: StoredForm, to: StoredForm, { model, even
   }
   if (model === back.model) return;
   // The old converter is asked too, since the new one finds equal whatever it cannot tell apart.
-  if (to.codec.equals(model, back.model) && (from === to || isSameTo(from.codec, model, back.model))) return;
+  if (
+    to.codec.equals(model, back.model) &&
+    (from === to || isSameTo({ equals: from.codec.equals, encode: from.codec.write }, model, back.model))
+  )
+    return;
   throw columnError(to.codec, 'PRECISION_LOSS', READS_AS_ANOTHER);
 }
 
@@ -42,10 +46,10 @@ function lossIn(event: ReadEvent, back: Reading, to: AnyConverter): string | und
 }
 
 /** An old converter that only reads cannot compare at all, and has no say. */
-function isSameTo(judge: Pick<AnyConverter, 'equals'>, model: unknown, back: unknown): boolean {
+function isSameTo(judge: Pick<AnyConverter, 'equals' | 'encode'>, model: unknown, back: unknown): boolean {
   return (
     unlessRefused<boolean | undefined>(() => judge.equals(model, back), undefined) ??
-    !unlessRefused(() => judge.equals(model, model), false)
+    !unlessRefused(() => (judge.encode(model), true), false)
   );
 }
 
