@@ -187,15 +187,17 @@ onEachDatabase((database) => {
       expect(await count('i.contact IN (:...list)', { list: [address('a'), address('c')] })).toBe(2);
     });
 
-    it('refuse a class that two columns store differently', async () => {
+    it('convert a class by its column, and refuse it where two could be meant', async () => {
       const upper = c.valueObject(Email, c.text(), { encode: (e) => e.reveal().toUpperCase(), decode: Email.parse });
       const { items } = await openItems(database, { contact: converted(email), loud: converted(upper) });
-      const error = await rejectionOf(() =>
+      await items.insert({ id: 1, contact: address('b'), loud: address('a') });
+      const count = (condition: string) =>
         items
           .createQueryBuilder('i')
-          .where('i.loud = :v', { v: address('a') })
-          .getMany(),
-      );
+          .where(condition, { v: address('a') })
+          .getCount();
+      expect(await count('i.loud = :v')).toBe(1);
+      const error = await rejectionOf(() => count('trim(i.loud) = :v'));
       expect(error.message).toContain('toDatabase');
     });
 

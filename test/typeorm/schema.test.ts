@@ -148,22 +148,28 @@ onEachDatabase((database) => {
   });
 
   it('refuses a declared type, or a value, that the database would change', async () => {
-    const lossy = database.by<[c.Converter<any>, any][]>({
+    const narrow = database.by<[c.Converter<any>, any, unknown][]>({
       postgres: [
-        [price, { type: 'numeric', precision: 12, scale: 1 }],
-        [c.float(), { type: 'real' }],
-        [c.timestamp(), { type: 'date' }],
+        [price, { type: 'numeric', precision: 12, scale: 1 }, '0.25'],
+        [c.float(), { type: 'real' }, 0.1 + 0.2],
+        [c.timestamp(), { type: 'date' }, new Date(1)],
       ],
       sqlite: [
-        [c.decimal({ precision: 20, scale: 2 }), { type: 'decimal' }],
-        [c.int64(), { type: 'real' }],
+        [c.decimal({ precision: 20, scale: 2 }), { type: 'decimal' }, '123456789012345678.91'],
+        [c.int64(), { type: 'real' }, 2n ** 53n + 1n],
       ],
     });
-    for (const [converter, options] of lossy) {
-      expect(await rejectionOf(() => openItems(database, { value: converted(converter, options) }))).toMatchObject({
-        code: 'INVALID_DEFINITION',
+    for (const [converter, options, value] of narrow) {
+      const { items } = await openItems(database, { value: converted(converter, options) });
+      expect(await rejectionOf(() => items.insert({ id: 1, value }))).toMatchObject({
+        code: 'PRECISION_LOSS',
         column: 'value',
       });
+      await database.exec('drop table item');
+    }
+    if (database.isPostgres) {
+      const opening = () => openItems(database, { value: converted(c.bytes(), { type: 'integer' }) });
+      expect(await rejectionOf(opening)).toMatchObject({ code: 'INVALID_DEFINITION', column: 'value' });
     }
     const { items } = await openItems(database, {
       short: converted(c.text(), { length: 2, nullable: true }),

@@ -54,6 +54,7 @@ export function isOneOf(codec: ColumnCodec, given: readonly unknown[]): SqlFragm
   const any = combined([own, ...others], 'OR');
   const isPlain =
     !codec.within &&
+    !traitsOf(converter).nulls.readsNull &&
     [converter, ...formats].every(isComparedPlainly) &&
     !models.some((model) => model instanceof Pending);
   if (isPlain) return any;

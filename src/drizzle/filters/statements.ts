@@ -3,11 +3,10 @@ import { isSql, kindOf, type Selected } from '../chunks.js';
 import { rewritten, withChunks } from '../sql-tree.js';
 import { checkOrdering, rewriteAggregate } from './aggregates.js';
 import { rewriteComparisons } from './comparisons.js';
-import { isPlain } from './plain-queries.js';
 
 /** Converts placeholders, matches every declared spelling, and refuses a filter that the column cannot answer. */
-export function withFilters(statement: SQL): SQL {
-  return isPlain(statement) ? statement : rewritten(statement, rewrite);
+export function withFilters(statement: SQL, check: (chunks: readonly SQLChunk[]) => void): SQL {
+  return rewritten(statement, (query) => (check(query.queryChunks), rewrite(query)));
 }
 
 function rewrite(query: SQL): readonly SQLChunk[] {

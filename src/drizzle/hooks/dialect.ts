@@ -80,10 +80,8 @@ export function extendDialect(sqlDialect: object, flavor: Flavor, carries: Carri
   const prepared = (given: SQL): SQL => {
     const statement = withPackedResults(given);
     if (isPlain(statement, ({ encoder }) => !bindingOf(encoder, carries))) return statement;
-    return rewritten(withFilters(statement), ({ queryChunks }) => {
-      checkComparisons(queryChunks, meet);
-      return bindValues(queryChunks, carries);
-    });
+    const filtered = withFilters(statement, (chunks) => checkComparisons(chunks, meet));
+    return rewritten(filtered, ({ queryChunks }) => bindValues(queryChunks, carries));
   };
 
   const checkSize = (statement: SQL, query: { params?: unknown[] }): object => {

@@ -23,7 +23,7 @@ export function writerOf(codec: ColumnCodec): (model: unknown) => unknown {
     if (asText && codec.dialect.hasTextProtocol && isBytes(stored)) {
       return Object.defineProperty(stored.subarray(), 'toJSON', { value: () => asText.spell(stored) });
     }
-    if (!operand || typeof stored !== 'string') return stored;
+    if (!operand || typeof stored !== 'string' || codec.converter.storage.kind !== 'json') return stored;
     if (isVersion1) return codec.item ? jsonItems(stored) : new JsonParameter(stored);
     if (codec.item) return stored;
     // On 0.45 drivers take a document as its text, apart from Bun's. A column can return SQL while a statement is printed,
