@@ -1,5 +1,5 @@
 import Sqlite from 'better-sqlite3';
-import { eq, sql } from 'drizzle-orm';
+import { and, eq, sql } from 'drizzle-orm';
 import { drizzle as drizzleSqlite } from 'drizzle-orm/better-sqlite3';
 import { drizzle as drizzlePg } from 'drizzle-orm/node-postgres';
 import * as pgCore from 'drizzle-orm/pg-core';
@@ -8,11 +8,12 @@ import * as forPg from 'orm-converters/drizzle/pg';
 import * as forSqlite from 'orm-converters/drizzle/sqlite';
 import { converted, withConverters } from 'orm-converters/typeorm';
 import { DataSource, EntitySchema } from 'typeorm';
-import { COLUMNS } from './rows.js';
+import { COLUMNS, someRows } from './rows.js';
 
 // Each opens a converted table and a plain one: on Postgres if there is a `url`, and with our converters if `isOurs`.
 
 const CHUNK = 500;
+const [, WANTED] = someRows(2);
 const eachColumn = (column) =>
   Object.fromEntries(Object.entries(COLUMNS).map(([name, parts]) => [name, column(name, ...parts)]));
 const typeOf = (name, url) => (url && name === 'settings' ? 'jsonb' : 'text');
@@ -48,11 +49,21 @@ export async function openTypeorm(url, isOurs) {
     ...(url ? { type: 'postgres', url } : { type: 'better-sqlite3', database: ':memory:' }),
     entities,
   });
-  await (isOurs ? withConverters(dataSource) : dataSource).initialize();
+  await (isOurs ? withConverters(dataSource, { parameters: 'models' }) : dataSource).initialize();
   const [items, plain] = entities.map((entity) => dataSource.getRepository(entity));
   const store = {
     insert: (rows) => items.insert(rows),
     read: () => items.find(),
+    findByObject: () => items.findOneBy({ id: WANTED.id, contact: WANTED.contact }),
+    // By hand, the application converts a parameter itself.
+    findByText: () =>
+      items
+        .createQueryBuilder('i')
+        .where('i.id = :id AND i.contact = :contact', {
+          id: WANTED.id,
+          contact: isOurs ? WANTED.contact : WANTED.contact.address,
+        })
+        .getOne(),
     findPlain: () => plain.findOneBy({ id: 1 }),
     updatePlain: () => plain.update({ id: 1 }, { name: 'one' }),
     close: () => dataSource.destroy(),
@@ -77,6 +88,18 @@ export async function openDrizzle(url, isOurs) {
   const store = {
     insert: (rows) => db.insert(items).values(rows),
     read: () => db.select().from(items),
+    findByObject: () =>
+      db
+        .select()
+        .from(items)
+        .where(and(eq(items.id, WANTED.id), eq(items.contact, WANTED.contact))),
+    findByText: () =>
+      db
+        .select()
+        .from(items)
+        .where(
+          sql`${items.id} = ${WANTED.id} and ${items.contact} = ${isOurs ? WANTED.contact : WANTED.contact.address}`,
+        ),
     findPlain: () => db.select().from(plain).where(eq(plain.id, 1)),
     updatePlain: () => db.update(plain).set({ name: 'one' }).where(eq(plain.id, 1)),
     close: () => (url ? db.$client.end() : db.$client.close()),

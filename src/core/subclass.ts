@@ -80,14 +80,18 @@ function keepOnTop(
   patches: Record<string, Method>,
 ): void {
   // A patch may call the method that it replaced. Ours has run by then, so that call goes straight on.
-  const entryOver = (beneath: Method): Method => {
-    const entry: Method = new Proxy(beneath, {
-      apply: (_, self, args): unknown =>
-        Reflect.apply(entry === current ? (ours[name] as Method) : beneath, self, args),
-    });
+  const hook = ours[name] as Method;
+  const entryOver = (beneath: Method, isPatch = true): Method => {
+    function call(this: unknown, ...args: unknown[]): unknown {
+      return (entry === current ? hook : beneath).apply(this, args);
+    }
+    // A proxy is slow, but a spy or a wrapper may keep properties on its function.
+    const entry: Method = isPatch
+      ? new Proxy(beneath, { apply: (_, self, args) => call.apply(self, args as unknown[]) })
+      : call;
     return entry;
   };
-  let current = entryOver(patches[name] as Method);
+  let current = entryOver(patches[name] as Method, Object.hasOwn(patches, name));
   Object.defineProperty(instance, name, {
     configurable: true,
     // So that a copy of the object has the hook too.

@@ -1,4 +1,4 @@
-import { entityKind, sql, SQL, type Column, type SQLChunk, type Subquery } from 'drizzle-orm';
+import { entityKind, sql, SQL, StringChunk, type Column, type SQLChunk, type Subquery } from 'drizzle-orm';
 import type { StorageKind } from '../core/converter.js';
 import { traitsOf } from '../core/traits.js';
 import { CODEC, type ColumnCodec } from '../dialects/column-codec.js';
@@ -46,6 +46,9 @@ export type Carries = (kind: StorageKind) => boolean;
 /** The name that Drizzle gives each of its classes, which also holds across its copies. */
 export function kindOf(value: unknown): string | undefined {
   if (typeof value !== 'object' || value === null) return undefined;
+  // Most chunks are one of these two.
+  if (value instanceof StringChunk) return 'StringChunk';
+  if (value instanceof SQL) return 'SQL';
   // Through the prototype, since a subquery is a proxy that takes any name for one of its fields.
   return (Object.getPrototypeOf(value) as { constructor?: { [entityKind]?: string } } | null)?.constructor?.[
     entityKind
@@ -60,7 +63,7 @@ export function isSql(value: unknown): value is SQL {
 export function textOf(chunk: unknown): string | undefined {
   if (kindOf(chunk) !== 'StringChunk') return undefined;
   const { value } = chunk as { value: string | string[] };
-  return typeof value === 'string' ? value : value.join('');
+  return typeof value === 'string' ? value : value.length === 1 ? value[0] : value.join('');
 }
 
 export function columnCodecOf(column: unknown): ColumnCodec | undefined {

@@ -9,7 +9,7 @@ import { randomFrom, type Random } from './random.js';
  */
 export type Variant = 'plain' | 'mended' | 'wrapped' | 'beside' | 'alike';
 export type Statement = [sql: string, parameters: unknown[]];
-export type Spelling = [pattern: RegExp, replacement: string];
+export type Spelling = [pattern: RegExp, replacement: any];
 export type Rows = Record<string, any[]>;
 
 export interface Step {
@@ -72,6 +72,8 @@ const SPELLINGS: Spelling[] = [
   [/([^\s(]+) not (in|between) /gi, 'not $1 $2 '],
   [/([^\s(]+) (?:!=|<>) /g, 'not $1 = '],
   [/([^\s(]+) between (\S+) and /gi, '$1 >= $2 and $1 <= '],
+  // A value that a list has twice is bound once.
+  [/(?<= in \()[^()]+(?=\))/gi, (list) => [...new Set(list.split(/, ?/))].join(', ')],
   [/ in \(([^,() ]+)\)/gi, ' = $1'],
   [/1 = 0/g, '0=1'],
   [/[(),\s]+/g, ' '],

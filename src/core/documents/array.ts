@@ -33,8 +33,9 @@ export function array<Item>(inner: Converter<Item>, ...extra: []): Converter<Ite
 }
 
 export function listComparer<Item>(inner: Converter<Item>): Pick<Converter<Item[]>, 'equals' | 'snapshot'> {
+  const equals = inner.equals.bind(inner);
   return {
-    equals: (a, b) => sameItems(checkArray(a), checkArray(b), (x, y) => inner.equals(x, y)),
+    equals: (a, b) => sameItems(checkArray(a), checkArray(b), equals),
     snapshot: (items) => mapItems(checkArray(items), (item) => inner.snapshot(item)),
   };
 }

@@ -26,6 +26,8 @@ export type ObjectModel<Fields> = Flatten<
   }
 >;
 
+type MapValue = (value: unknown) => unknown;
+
 interface Field {
   readonly key: string;
   readonly converter: AnyConverter;
@@ -51,34 +53,41 @@ export function object(shape: Shape, ...extra: []): Converter<Entries, Entries> 
   const fields = Object.entries(shape).map(([key, converter]) => toField(key, converter));
   const declared = Object.keys(shape);
   const known = new Set(declared);
+  const comparers = fields.map(({ converter }) => converter.equals.bind(converter));
   const unknownEntries = (entries: Entries): Entries | undefined => {
     const keys = Object.keys(entries).filter((key) => !known.has(key) && entries[key] !== undefined);
     return keys.length === 0 ? undefined : Object.fromEntries(keys.map((key) => [key, entries[key]]));
   };
 
   const mapper = (
-    functionFor: (field: Field) => (value: unknown) => unknown,
+    functionFor: (field: Field) => MapValue,
     notice?: Source['notice'],
   ): ((value: unknown) => Entries) => {
-    const steps = fields.map((field, index) => ({ field, index, map: functionFor(field) }));
+    const maps = fields.map(functionFor);
     return (value) => {
       const entries = checkEntries(value);
-      const values = valuesInOrder(entries, declared);
+      // Most objects have just the declared keys, and most values stay as they are. Copying is faster than building.
+      const copy = { ...entries };
+      if (hasKeys(copy, declared)) return mapInPlace(copy, maps);
       const result: Entries = {};
-      for (const { field, index, map } of steps) {
+      fields.forEach((field, index) => {
         try {
-          const mapped = map(values ? values[index] : valueIn(entries, field));
+          const mapped = (maps[index] as MapValue)(valueIn(entries, field));
           if (mapped !== undefined) setOwn(result, field.key, mapped);
         } catch (error) {
           throw under(error, field.key);
         }
-      }
-      const unknown = values ? undefined : unknownEntries(entries);
+      });
+      const unknown = unknownEntries(entries);
       if (!unknown) return result;
       for (const key of Object.keys(unknown)) notice?.({ kind: 'unknown key', key });
       return { ...result, ...(copyJson(unknown) as Record<string, JsonValue>) };
     };
   };
+
+  const equalsFrom = (start: number, a: Entries, b: Entries): boolean =>
+    fields.slice(start).every((field) => sameField(field, valueIn(a, field), valueIn(b, field))) &&
+    sameEntries(unknownEntries(a) ?? {}, unknownEntries(b) ?? {}, sameJson);
 
   return container<Entries, Entries>({
     children: Object.values(shape),
@@ -87,14 +96,25 @@ export function object(shape: Shape, ...extra: []): Converter<Entries, Entries> 
     reader: (source) => mapper(({ traits }) => traits.reader(source), source.notice),
     snapshot: mapper((field) => (value) => field.converter.snapshot(value)),
     equals(a, b) {
-      const first = valuesInOrder(checkEntries(a), declared);
-      const second = valuesInOrder(checkEntries(b), declared);
-      if (first && second) return sameValues(fields, first, second);
-      const valuesOf = (entries: Entries): unknown[] => fields.map((field) => valueIn(entries, field));
-      return (
-        sameValues(fields, valuesOf(a), valuesOf(b)) &&
-        sameEntries(unknownEntries(a) ?? {}, unknownEntries(b) ?? {}, sameJson)
-      );
+      checkEntries(a);
+      const others = valuesInOrder(checkEntries(b), declared);
+      let index = 0;
+      let isInOrder = !!others;
+      try {
+        for (const key in a) {
+          if (!others || key !== declared[index]) {
+            isInOrder = false;
+            break;
+          }
+          const value = a[key];
+          if (value !== others[index] && !(comparers[index] as AnyConverter['equals'])(value, others[index]))
+            return false;
+          index++;
+        }
+      } catch (error) {
+        throw under(error, declared[index] as string);
+      }
+      return (isInOrder && index === declared.length) || equalsFrom(index, a, b);
     },
     model: { unknownKeys: (model) => restorer(fields, model, unknownEntries(model)) },
   });
@@ -109,7 +129,29 @@ function valueIn(entries: Entries, { key, isInherited }: Field): unknown {
   return isInherited ? getOwn(entries, key) : entries[key];
 }
 
-/** An object mostly has just the declared keys, in their order. Walking those is much faster than looking each up. */
+function hasKeys(entries: Entries, declared: readonly string[]): boolean {
+  let index = 0;
+  for (const key in entries) if (key !== declared[index++]) return false;
+  return index === declared.length;
+}
+
+// These walk an object's keys, which is much faster than looking each one up.
+
+function mapInPlace(entries: Entries, maps: readonly MapValue[]): Entries {
+  let index = 0;
+  for (const key in entries) {
+    const value = entries[key];
+    try {
+      const mapped = (maps[index++] as MapValue)(value);
+      if (mapped === undefined) Reflect.deleteProperty(entries, key);
+      else if (mapped !== value || mapped === 0) entries[key] = mapped; // the value may have been -0
+    } catch (error) {
+      throw under(error, key);
+    }
+  }
+  return entries;
+}
+
 function valuesInOrder(entries: Entries, declared: readonly string[]): unknown[] | undefined {
   const values = new Array<unknown>(declared.length);
   let index = 0;
@@ -120,17 +162,12 @@ function valuesInOrder(entries: Entries, declared: readonly string[]): unknown[]
   return index === declared.length ? values : undefined;
 }
 
-function sameValues(fields: readonly Field[], a: readonly unknown[], b: readonly unknown[]): boolean {
-  for (let index = 0; index < fields.length; index++) {
-    if (a[index] === b[index]) continue;
-    const { key, converter } = fields[index] as Field;
-    try {
-      if (!converter.equals(a[index], b[index])) return false;
-    } catch (error) {
-      throw under(error, key);
-    }
+function sameField({ key, converter }: Field, a: unknown, b: unknown): boolean {
+  try {
+    return a === b || converter.equals(a, b);
+  } catch (error) {
+    throw under(error, key);
   }
-  return true;
 }
 
 function restorer(

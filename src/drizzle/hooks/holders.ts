@@ -9,7 +9,7 @@ export function watch(holder: object, keys: readonly string[], adopt: (value: ob
       const found = Object.getOwnPropertyDescriptor(holder, key);
       if (!found?.configurable || (found.get && found.get === getters.get(key))) continue;
       let value = Reflect.get(holder, key) as object;
-      const get = (): object => (restore(), adopt(value, key));
+      const get = (): object => (keys.length > 1 && restore(), adopt(value, key));
       getters.set(key, get);
       Object.defineProperty(holder, key, {
         configurable: true,

@@ -39,8 +39,8 @@ const CALCULATES = { before: /[-+*/%|&]\s*$/, after: /^\s*[-+*/%|&:]/ };
 
 export function checkComparisons(chunks: readonly SQLChunk[], meet: Meet): void {
   for (let at = 1; at < chunks.length - 1; at++) {
-    const operator = textOf(chunks[at]) ?? '';
-    if (!COMPARES.test(operator)) continue;
+    const operator = textOf(chunks[at]);
+    if (!operator || operator === ', ' || !COMPARES.test(operator)) continue;
     const last = /between/i.test(operator) ? at + 3 : at + 1;
     if (CALCULATES.before.test(textOf(chunks[at - 2]) ?? '') || CALCULATES.after.test(textOf(chunks[last + 1]) ?? ''))
       continue;
@@ -78,9 +78,11 @@ export function selectionOf(builder: unknown): object {
   return (builder as { _?: { selectedFields?: object } })._?.selectedFields ?? {};
 }
 
-export function flattened(fields: object): Selected[] {
-  return Object.values(fields).flatMap((field: object) => {
-    if (isTable(field)) return flattened(getTableColumns(field));
-    return kindOf(field) ? [{ field }] : flattened(field);
-  });
+export function flattened(fields: object, found: Selected[] = []): Selected[] {
+  for (const field of Object.values(fields) as object[]) {
+    if (kindOf(field) === undefined) flattened(field, found);
+    else if (isTable(field)) flattened(getTableColumns(field), found);
+    else found.push({ field });
+  }
+  return found;
 }

@@ -47,7 +47,8 @@ export function extendDriver(state: State, checkBuilders: (codec: ColumnCodec) =
         const conversion = conversionOf(column);
         if (!conversion) return super.prepareHydratedValue(raw, column);
         checkBuilders(conversion.codec);
-        return asTreeSees(column, loadedValue(conversion, raw));
+        const model = loadedValue(conversion, raw);
+        return conversion.isKey ? asTreeSees(column, model) : model;
       }
 
       // Every builder's finished statement passes here, with its named parameters.

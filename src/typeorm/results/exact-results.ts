@@ -20,18 +20,41 @@ export function noteSelected(
   metadata: EntityMetadata,
   escape: (name: string) => string,
 ): void {
-  for (const column of metadata.columns) {
-    const codec = codecOf(column);
-    if (!codec) continue;
-    const path = column.query?.(escape(alias)) ?? `${escape(alias)}.${escape(column.databaseName)}`;
-    for (const { selection, aliasName } of selects)
-      if (aliasName && selection.includes(path)) selected.set(aliasName, codec);
+  const { byPath } = pathsOf(metadata, alias, escape);
+  for (const { selection, aliasName } of selects) {
+    // TypeORM may have wrapped the path in a function or a cast.
+    const codec = byPath.get(
+      byPath.has(selection) ? selection : ([...byPath.keys()].find((path) => selection.includes(path)) ?? ''),
+    );
+    if (aliasName && codec) selected.set(aliasName, codec);
   }
 }
 
+const PATHS = Symbol('paths');
+
+interface Paths {
+  readonly alias: string;
+  readonly byPath: ReadonlyMap<string, ColumnCodec | undefined>;
+}
+
+/** How each column is selected under an alias. An entity remembers this for its latest one. */
+function pathsOf(
+  metadata: EntityMetadata & { [PATHS]?: Paths },
+  alias: string,
+  escape: (name: string) => string,
+): Paths {
+  if (metadata[PATHS]?.alias === alias) return metadata[PATHS];
+  const paths = metadata.columns.map((column) => {
+    const path = column.query?.(escape(alias)) ?? `${escape(alias)}.${escape(column.databaseName)}`;
+    return [path, codecOf(column)] as const;
+  });
+  return (metadata[PATHS] = { alias, byPath: new Map(paths) });
+}
+
 export function selectedColumns(selected: Selected | undefined, driver: Driver): IsConverted | undefined {
-  const needsCare = selected && [...selected.values()].some(({ handler }) => driver.mayAlter?.(handler.columnType));
-  return needsCare ? convertedAmong((name) => selected.get(name), [...selected.values()]) : undefined;
+  const codecs = selected ? [...selected.values()] : [];
+  const needsCare = codecs.some(({ handler }) => driver.mayAlter?.(handler.columnType));
+  return needsCare ? convertedAmong((name) => selected?.get(name), codecs) : undefined;
 }
 
 /** Those of a RETURNING clause. */

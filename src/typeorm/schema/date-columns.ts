@@ -39,6 +39,7 @@ function presentTime(column: Column | undefined): string | undefined {
 /** For an UPDATE, and for the update in an upsert, which says DEFAULT. */
 export function withOwnDates(update: string, { mainAlias }: Query, escape: (name: string) => string): string {
   const { updateDateColumn, deleteDateColumn } = entityOf(mainAlias) ?? {};
+  if (!updateDateColumn && !deleteDateColumn) return update;
   return [updateDateColumn, deleteDateColumn].reduce((sql, column) => {
     const now = presentTime(column);
     if (!column || now === undefined) return sql;
