@@ -93,6 +93,9 @@ function masked(stored: unknown, { events }: Reading): unknown {
 
 /** The first character tells most other formats, and a byte-order mark, without a slow failure to parse. */
 function isSameJson(raw: unknown, written: unknown): boolean {
-  const [stored, wanted] = [String(raw).replace(/^[ \t\r\n]+/, ''), String(written)];
+  // A SQLite blob column holds the text as bytes.
+  const textOf = (value: unknown): string =>
+    isBytes(value) ? new TextDecoder('utf-8', { ignoreBOM: true }).decode(value) : String(value);
+  const [stored, wanted] = [textOf(raw).replace(/^[ \t\r\n]+/, ''), textOf(written)];
   return stored[0] === wanted[0] && sameJson(parseJsonText(stored), parseJsonText(wanted));
 }
