@@ -37,6 +37,13 @@ const CASES = {
       return () => set.equals(model, set.decode(set.encode(model)));
     },
   ],
+  'The same with a bare Set and sort': [
+    5000,
+    (size) => {
+      const model = new Set(Array.from({ length: size }, (_, index) => `item ${index}`));
+      return () => [...new Set([...model].sort())].every((item) => model.has(item));
+    },
+  ],
   'Entities at start-up': [100, starting(converted, withConverters)],
   'The same without converters': [
     100,

@@ -37,7 +37,7 @@ export async function run(url) {
     'convertColumn, 100,000 enums / ALTER … USING CASE',
     side('n % 3', () => convertColumn(db, { ...target, from: c.enumAsInt(Status), to: c.enumAsString(Status) })),
     side('n % 3', () => db.query(byCase)),
-    { goal: 2, rounds: 9 },
+    { goal: 1.5, rounds: 9 },
   );
 
   const texts = Array.from({ length: ROWS }, (_, index) => `${index}.50|PHP`);

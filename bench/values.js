@@ -27,18 +27,18 @@ export async function run() {
   const [model, twin] = [anOrder(), anOrder()];
   const ours = repeated(1000, () => order.decode(JSON.parse(JSON.stringify(order.encode(model)))));
   const peers = [
-    ['superjson', () => superjson.parse(superjson.stringify(model)), 0.5],
+    ['superjson', () => superjson.parse(superjson.stringify(model)), 0.3],
     ['Zod codecs', () => zodOrder.decode(JSON.parse(JSON.stringify(zodOrder.encode(model))))],
     ['devalue', () => devalue.parse(devalue.stringify(model))],
   ];
   for (const [name, peer, goal] of peers)
-    await compare(`Write and read 1,000 orders / ${name}`, ours, repeated(1000, peer), { goal });
+    await compare(`Write and read 1,000 orders / ${name}`, ours, repeated(1000, peer), { goal, runs: 3, rounds: 11 });
 
   await compare(
     'Compare 10,000 orders / fast-deep-equal',
     repeated(10_000, () => order.equals(model, twin)),
     repeated(10_000, () => fastDeepEqual(model, twin)),
-    { goal: 0.6 },
+    { goal: 0.35, runs: 3, rounds: 11 },
   );
 
   const [key, secret] = [randomBytes(32), 'x'.repeat(30)];
@@ -52,7 +52,7 @@ export async function run() {
     'Encrypt and decrypt 2,000 values / typeorm-encrypted',
     repeated(2000, () => sealed.decode(sealed.encode(secret))),
     repeated(2000, () => peer.from(peer.to(secret))),
-    { goal: 0.95 },
+    { goal: 0.8, runs: 5, rounds: 11 },
   );
 
   const stdin = { contents: "export { enumAsString } from 'orm-converters';", resolveDir: '.' };

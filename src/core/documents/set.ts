@@ -30,13 +30,13 @@ export function set<Item>(inner: Converter<Item>, ...extra: []): Converter<Set<I
   };
   const { reader, secrecy } = traitsOf(inner);
   const identify = itemWriter(inner, identityWriter);
-  const byKey = (items: readonly Item[]): Map<string, Entry<Item>> => {
-    const entries = mapItems(items, (item) => {
+  const entriesOf = (items: readonly Item[]): Entry<Item>[] =>
+    mapItems(items, (item) => {
       const json = identify(item);
       return { item, json, key: canonicalJson(json) };
     });
-    return new Map(entries.map((entry) => [entry.key, entry]));
-  };
+  const byKey = (items: readonly Item[]): Map<string, Entry<Item>> =>
+    new Map(entriesOf(items).map((entry) => [entry.key, entry]));
 
   return container<Set<Item>, JsonValue[]>({
     children: [inner],
@@ -45,7 +45,10 @@ export function set<Item>(inner: Converter<Item>, ...extra: []): Converter<Set<I
     writer(spell) {
       const write = itemWriter(inner, spell);
       const stored = ({ item, json }: Entry<Item>): JsonValue => (secrecy ? write(item) : json);
-      return (items) => [...byKey(itemsOf(items)).values()].sort(inStoredOrder).map(stored);
+      // Once they are sorted, items that are stored alike stand side by side.
+      const isLast = ({ key }: Entry<Item>, index: number, all: readonly Entry<Item>[]): boolean =>
+        key !== all[index + 1]?.key;
+      return (items) => entriesOf(itemsOf(items)).sort(inStoredOrder).filter(isLast).map(stored);
     },
     reader(source) {
       const read = reader(source);
@@ -81,5 +84,5 @@ function covers<Item>(all: Map<string, Entry<Item>>, some: Map<string, Entry<Ite
 /** This decides stored values, so it can never change: numbers by size, then the rest by their JSON text. */
 function inStoredOrder(a: Entry<unknown>, b: Entry<unknown>): number {
   if (typeof a.json === 'number') return typeof b.json === 'number' ? a.json - b.json : -1;
-  return typeof b.json === 'number' || a.key > b.key ? 1 : -1;
+  return typeof b.json === 'number' || a.key > b.key ? 1 : a.key === b.key ? 0 : -1;
 }
