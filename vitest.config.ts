@@ -15,7 +15,7 @@ const otherLines = [
   { find: /^drizzle-orm(\/.*)?$/, replacement: 'drizzle-orm-1.0$1' },
 ];
 export const timeouts = { testTimeout: 120_000, hookTimeout: 120_000 };
-const ormSuites = ['test/{differential,fidelity,typeorm,drizzle,queries,migrate,types,docs}/**/*.test.ts'];
+const ormSuites = ['test/{adoption,differential,fidelity,typeorm,drizzle,queries,migrate,types,docs}/**/*.test.ts'];
 
 export default defineConfig({
   test: {

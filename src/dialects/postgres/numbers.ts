@@ -26,6 +26,7 @@ export function numberHandler(columnType: ColumnType, storage: Storage): TypeHan
   const { kind, precision = Infinity } = storage;
   const isBinary = columnType.name === 'real' || columnType.name === 'double precision';
   const isText = kind === 'int64' || kind === 'decimal';
+  const addsAsDecimal = isBinary && kind === 'decimal';
   const grid = gridOf(columnType, storage);
   const fitting = grid && onGrid(columnType, grid, formatNumeral, isBinary && isText ? isSureAsDouble : undefined);
   const toDriver = fitting?.toDriver ?? (isText ? String : (stored: unknown) => stored as number);
@@ -45,9 +46,9 @@ export function numberHandler(columnType: ColumnType, storage: Storage): TypeHan
     asText: kind === 'int64' ? { kind, spell: String, parse: (digits) => digits } : undefined,
     fromDriver: columnType.name === 'real' ? readReal : isText ? checkUnrounded : undefined,
     insideJson: isText ? COLUMN_AS_TEXT : undefined,
-    add: isBinary && grid ? undefined : (column, amount) => `${column} + ${amount}`,
+    add: isBinary && grid ? undefined : (column, amount) => `${addsAsDecimal ? `CAST(${column} AS NUMERIC)` : column} + ${amount}`,
     sum:
-      isBinary && kind === 'decimal'
+      addsAsDecimal
         ? (column, distinct) => fragment`sum(${distinct}CAST(CAST(${column} AS TEXT) AS NUMERIC))`
         : undefined,
   };

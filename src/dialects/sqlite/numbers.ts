@@ -64,7 +64,7 @@ export function decimalHandler(columnType: ColumnType, storage: Storage): TypeHa
       wholeDigits < 0
         ? undefined
         : (column, amount) =>
-            checked(`round(${column} + ${amount}, ${scale})`, (sum) => `abs(${sum}) >= 1e${wholeDigits}`),
+            checked(`round(${column} + ${amount}, ${scale})`, (sum) => `max(abs(${column}), abs(${sum})) >= 1e${wholeDigits}`),
     sum: wholeDigits < 0 ? undefined : (column, distinct) => exactSum(column, distinct, [String(scale)]),
   };
   return isWide(storage) ? { ...narrow, ...asDoubles(columnType) } : narrow;

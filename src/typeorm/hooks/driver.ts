@@ -1,7 +1,7 @@
 import type { EntityMetadata, QueryRunner, TableColumn } from 'typeorm';
 import { extend, type Hooks } from '../../core/subclass.js';
 import type { ColumnCodec } from '../../dialects/column-codec.js';
-import { conversionOf, hasConvertedColumn, type Column, type Entity } from '../conversion.js';
+import { codecOf, conversionOf, hasConvertedColumn, type Column, type Entity } from '../conversion.js';
 import { boundByName } from '../filters/parameters.js';
 import { withStringConditions } from '../filters/string-conditions.js';
 import { asTreeSees } from '../keys/trees.js';
@@ -10,6 +10,7 @@ import { loadedValue, storedValue } from '../saving/values.js';
 import { lacksMembers } from '../schema/changes/type-change.js';
 import { forPlainColumn } from '../schema/conventions.js';
 import { withSameDefaults } from '../schema/defaults.js';
+import { isSpatial, ownTypeOf } from '../schema/own-types.js';
 import type { State } from '../state.js';
 import { runnerExtender } from './query-runner.js';
 import { schemaBuilderExtender, type SchemaBuilder } from './schema-builder.js';
@@ -20,6 +21,9 @@ interface OrmDriver {
   prepareHydratedValue(raw: unknown, column: Column): unknown;
   escapeQueryWithParameters(sql: string, parameters: Entity | undefined, ...rest: unknown[]): [string, unknown[]];
   createGeneratedMap(metadata: EntityMetadata, result: unknown, index?: number, count?: number): Entity | undefined;
+  normalizeType(column: Column): string;
+  /** Only on Postgres. */
+  checkMetadataForExtensions(): Promise<{ hasGeometryColumns: boolean }>;
   normalizeDefault(column: Column): string | undefined;
   findChangedColumns(existing: TableColumn[], columns: Column[]): Column[];
   createSchemaBuilder(): SchemaBuilder;
@@ -74,6 +78,17 @@ export function extendDriver(state: State, checkBuilders: (codec: ColumnCodec) =
         return withModels(map, metadata, result, count - index - 1);
       }
 
+      override normalizeType(column: Column): string {
+        return ownTypeOf(codecOf(column)) ?? super.normalizeType(column);
+      }
+
+      override async checkMetadataForExtensions(): Promise<{ hasGeometryColumns: boolean }> {
+        const { entityMetadatas, driver } = state.dataSource;
+        const found = await super.checkMetadataForExtensions();
+        const hasOwn = entityMetadatas.some(({ columns }) => columns.some((each) => isSpatial(codecOf(each), driver)));
+        return { ...found, hasGeometryColumns: found.hasGeometryColumns || hasOwn };
+      }
+
       override normalizeDefault(column: Column): string | undefined {
         return conversionOf(column)?.modelDefault?.literal ?? super.normalizeDefault(column);
       }
@@ -89,6 +104,7 @@ export function extendDriver(state: State, checkBuilders: (codec: ColumnCodec) =
     };
 
   extend(state.dataSource.driver as unknown as OrmDriver, hooks, {
+    optional: ['checkMetadataForExtensions'],
     // The two that convert values need not be: if one is bypassed, TypeORM calls the column's guard.
     keptOnTop: ['createQueryRunner', 'escapeQueryWithParameters', 'createGeneratedMap', 'createSchemaBuilder'],
   });

@@ -1,6 +1,7 @@
 import type { EntityMetadata, QueryRunner, Table, TableColumn } from 'typeorm';
 import { extender, type Hooks } from '../../core/subclass.js';
 import { Sync, type SchemaTools } from '../schema/changes/sync.js';
+import { describeTables } from '../schema/existing-tables.js';
 import type { State } from '../state.js';
 
 const SYNC = Symbol('sync');
@@ -26,6 +27,7 @@ export function schemaBuilderExtender(state: State): (builder: SchemaBuilder) =>
   const hooks: Hooks<SchemaBuilder> = (Base) =>
     class extends Base {
       override async executeSchemaSyncOperationsInProperOrder(): Promise<void> {
+        await describeTables(toolsOf(this));
         this[SYNC] = new Sync(state, toolsOf(this));
         await this[SYNC].guardUp();
         await super.executeSchemaSyncOperationsInProperOrder();

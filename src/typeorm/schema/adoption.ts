@@ -40,7 +40,7 @@ export function adoptColumns(
     }),
   );
   for (const { column, declaration, codec } of plans) {
-    naming(column, () => adopt(column, declaration, codec, referenced.has(column)));
+    naming(column, () => adopt(column, declaration, codec, referenced.has(column), state));
   }
   const adopted = plans.map(({ column }) => column);
   markReach(entities);
@@ -49,13 +49,13 @@ export function adoptColumns(
   return adopted;
 }
 
-function adopt(column: Column, declaration: Declaration, codec: ColumnCodec, isReferenced: boolean): void {
+function adopt(column: Column, declaration: Declaration, codec: ColumnCodec, isReferenced: boolean, state: State): void {
   const isKey = column.isPrimary || !!column.referencedColumn || isReferenced;
   const isKeyTarget = isReferenced || (column.isPrimary && !column.entityMetadata.hasMultiplePrimaryKeys);
   if (isKey) checkCanBeKey(codec);
   if (column.isVersion) checkCanBeVersion(codec);
   if (wantsCheck(column, declaration, codec)) addCheck(column, codec);
-  applyColumnType(column, declaration, codec);
+  applyColumnType(column, declaration, codec, state.dataSource.driver);
   const modelDefault = applyModelDefault(column, codec, declaration.mayBePlain);
   const takesClock = applyDateDefault(column, codec);
   const conversion: Conversion = {

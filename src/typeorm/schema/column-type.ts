@@ -3,13 +3,15 @@ import { nullable } from '../../core/documents/absent.js';
 import { array } from '../../core/documents/array.js';
 import { invalidDefinition } from '../../core/refusals.js';
 import { traitsOf } from '../../core/traits.js';
-import { columnCodec, type ColumnCodec } from '../../dialects/column-codec.js';
+import { codecWith, columnCodec, type ColumnCodec } from '../../dialects/column-codec.js';
 import type { ColumnType, Dialect } from '../../dialects/dialect.js';
 import { storedMembers } from '../../dialects/member-check.js';
 import { arrayCodec } from '../../dialects/postgres/arrays.js';
 import { locationOf, type Column } from '../conversion.js';
 import type { State } from '../state.js';
 import { isEnumType, type Declaration } from './declaration.js';
+import { applyOwnType, ownTypeOf } from './own-types.js';
+import { forEitherTable } from './simple-enums.js';
 
 export function codecFor(column: Column, declaration: Declaration, state: State, isLinked: boolean): ColumnCodec {
   const { dialect } = state.driver;
@@ -20,11 +22,15 @@ export function codecFor(column: Column, declaration: Declaration, state: State,
   }
   const declared = declaredType(declaration, dialect, state.dataSource.driver);
   const codec = columnCodec(converter, dialect, locationOf(column), { ...declared, isLinked });
+  if (isEnumType(declaration.type) && !dialect.hasEnumTypes)
+    return codecWith(converter, dialect, codec.location, forEitherTable(converter, codec.handler, dialect));
   return column.isArray ? arrayCodec(codec) : codec;
 }
 
 /** Gives the column metadata the type that its codec reads and writes. */
-export function applyColumnType(column: Column, { type, source }: Declaration, codec: ColumnCodec): void {
+export function applyColumnType(column: Column, { type, source }: Declaration, codec: ColumnCodec, driver: Driver): void {
+  const ownType = ownTypeOf(codec);
+  if (ownType) return applyOwnType(column, codec, ownType, driver);
   const { name, length, precision, scale } = codec.handler.columnType;
   const isNativeEnum = name === 'enum';
   const keepsType = type !== undefined && !isEnumType(type) && type !== 'simple-json' && type !== 'simple-array';
@@ -61,16 +67,21 @@ function declaredType(declaration: Declaration, dialect: Dialect, driver: Driver
   const length = column.length ? Number(column.length) : undefined;
   const precision = column.precision ?? undefined;
   const { scale } = column;
-  if (type !== undefined) {
-    const named = dialect.parseType(driver.normalizeType({ type }));
+  const isOwnType = storage.sqlType !== undefined;
+  if (type !== undefined || (isOwnType && dialect.hasSizedTypes)) {
+    const given = type === undefined ? natural : dialect.parseType(driver.normalizeType({ type }));
+    // The type 'vector' beside sqlType('vector(3)') does not take the size away.
+    const named = isOwnType && given.name === natural.name ? { ...natural, ...given } : given;
+    const { spatialFeatureType: shape, srid } = column;
     return {
       ...named,
+      modifiers: shape ? [shape, ...(srid ? [String(srid)] : [])] : named.modifiers,
       length: length ?? named.length,
       precision: precision ?? named.precision,
       scale: scale ?? named.scale,
     };
   }
-  if (storage.sqlType !== undefined) return natural;
+  if (isOwnType) return natural;
   if (length !== undefined && storage.kind === 'text') return { name: 'varchar', length };
   // Sizes without a type describe the Postgres column.
   if (!dialect.hasSizedTypes) return natural;

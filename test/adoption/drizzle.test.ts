@@ -1,0 +1,62 @@
+import { eq } from 'drizzle-orm';
+import { readFileSync } from 'node:fs';
+import { expect, it } from 'vitest';
+import { onEachDatabase } from '../support/database.js';
+import { openDrizzle, toolsFor } from '../support/drizzle.js';
+import { createProject } from '../support/project.js';
+import { CASES, nameOf, tableOf } from './drizzle-columns.js';
+
+onEachDatabase((database) => {
+  const { dialect } = database;
+  const cases = CASES[dialect];
+  const rowOf = (pick: (each: (typeof cases)[0]) => unknown) =>
+    Object.fromEntries(cases.map((each, index) => [nameOf(each, index), pick(each)]));
+  const [written, models] = [rowOf((each) => each[3]), rowOf((each) => each[4] ?? each[3])];
+
+  it('adopts every column type of plain Drizzle', async () => {
+    const project = createProject({
+      'columns.ts': readFileSync('test/adoption/drizzle-columns.ts', 'utf8'),
+      'tsconfig.json': '{ "compilerOptions": { "target": "es2022" } }',
+    });
+    const generate = async (isConverted: boolean) => {
+      const enums = database.isPostgres ? "export { tier } from './columns';" : '';
+      const table = `export const items = tableOf('${dialect}', ${isConverted});`;
+      project.write({ 'schema.ts': `import { tableOf } from './columns'; ${enums} ${table}` });
+      const name = database.by({ postgres: 'postgresql', sqlite: 'sqlite' });
+      return (await project.drizzleKit('generate', `--dialect=${name}`, '--schema=schema.ts', '--out=out')).output;
+    };
+    expect(await generate(false)).not.toMatch(/error/i);
+    const output = await generate(true);
+    const [creation, ...changes] = project.read('out', '.sql');
+    expect.soft(changes).toEqual([]);
+    expect.soft(output).toContain('No schema changes');
+    await database.exec(creation!);
+
+    const [plainItems, items] = [tableOf(dialect, false), tableOf(dialect, true)];
+    const [plain, db] = [openDrizzle(database, { alone: true }), openDrizzle(database)];
+    await plain.insert(plainItems).values({ id: 1, ...written });
+    await database.exec('insert into item (id) values (3)');
+
+    const [old] = await db.select().from(items).where(eq(items.id, 1));
+    expect.soft(old).toMatchObject(models);
+    expect.soft(toolsFor(dialect).track(items, old).changes()).toEqual({});
+
+    await db.insert(items).values({ id: 2, ...models });
+    const [first, second] = await plain.select().from(plainItems).orderBy(plainItems.id);
+    const idsWhere = async (source: any, table: any, name: string, value: unknown) =>
+      (await source.select({ id: table.id }).from(table).where(eq(table[name], value)).orderBy(table.id)).map(
+        ({ id }: any) => id,
+      );
+    for (const [index, each] of cases.entries()) {
+      const name = nameOf(each, index);
+      expect.soft(second[name], name).toEqual(first[name]);
+      const [before, after] = await database.stored('item', name);
+      expect.soft(after, name).toBe(before);
+      if (each[1].queryable === 'none') continue;
+      expect.soft(await idsWhere(db, items, name, models[name]).catch(String), name).toEqual([1, 2]);
+      // Postgres has no equality for json.
+      if (each[2] === 'json') continue;
+      expect.soft(await idsWhere(plain, plainItems, name, written[name]).catch(String), name).toEqual([1, 2]);
+    }
+  });
+});
