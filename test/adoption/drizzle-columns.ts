@@ -14,7 +14,6 @@ const UUID = '00112233-4455-6677-8899-aabbccddeeff';
 const BIG = 9007199254740993n;
 const price = { precision: 10, scale: 2 };
 const own = (plain: () => any, type: string, text: string): Case => [plain, c.sqlType(type), type, text];
-const shape = (type: string) => c.sqlType(type, { queryable: 'none' });
 
 export const tier = pg.pgEnum('tier', ['low', 'top']);
 
@@ -57,8 +56,8 @@ export const CASES: Record<'postgres' | 'sqlite', Case[]> = {
     own(pg.macaddr, 'macaddr', '08:00:2b:01:02:03'),
     own(pg.macaddr8, 'macaddr8', '08:00:2b:01:02:03:04:05'),
     own(() => pg.bit({ dimensions: 4 }), 'bit(4)', '0101'),
-    [pg.point, shape('point'), 'point', [1, 2], '(1,2)'],
-    [pg.line, shape('line'), 'line', [1, 2, 3], '{1,2,3}'],
+    [pg.point, c.sqlType('point'), 'point', [1, 2], '(1,2)'],
+    [pg.line, c.sqlType('line'), 'line', [1, 2, 3], '{1,2,3}'],
     ...('bytea' in pg
       ? [[(pg as any).bytea, c.bytes(), 'bytea', Buffer.of(0, 255), Uint8Array.of(0, 255)] satisfies Case]
       : []),
@@ -94,7 +93,7 @@ export function tableOf(dialect: 'postgres' | 'sqlite', isConverted: boolean): a
   const columns = Object.fromEntries(CASES[dialect].map((each, index) => [nameOf(each, index), columnOf(each)]));
   if (dialect === 'sqlite') return sqlite.sqliteTable('item', { id: sqlite.integer().primaryKey(), ...columns });
   const serial = (type: 'smallserial' | 'serial' | 'bigserial') =>
-    isConverted ? converted(c.safeInt(), { type }).notNull() : (pg[type] as any)({ mode: 'number' });
+    isConverted ? converted(type, c.safeInt(), { type }).notNull() : (pg[type] as any)(type, { mode: 'number' });
   const serials = { small: serial('smallserial'), medium: serial('serial'), large: serial('bigserial') };
   return pg.pgTable('item', { id: pg.integer().primaryKey(), ...serials, ...columns });
 }

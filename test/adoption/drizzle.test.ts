@@ -52,10 +52,9 @@ onEachDatabase((database) => {
       expect.soft(second[name], name).toEqual(first[name]);
       const [before, after] = await database.stored('item', name);
       expect.soft(after, name).toBe(before);
-      if (each[1].queryable === 'none') continue;
       expect.soft(await idsWhere(db, items, name, models[name]).catch(String), name).toEqual([1, 2]);
-      // Postgres has no equality for json.
-      if (each[2] === 'json') continue;
+      // Postgres has no equality for these.
+      if (each[2] === 'json' || each[2] === 'point') continue;
       expect.soft(await idsWhere(plain, plainItems, name, written[name]).catch(String), name).toEqual([1, 2]);
     }
   });

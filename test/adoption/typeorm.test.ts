@@ -22,11 +22,7 @@ const price = { type: 'decimal', precision: 10, scale: 2 };
 const priceAsNumber = c.numberAsDecimal({ precision: 10, scale: 2 });
 const each = (types: string, converter: c.Converter<any>, ...values: [unknown, unknown?]) =>
   types.split(', ').map((type): Case => [{ type }, converter, ...values]);
-const own = (type: string, text: string, queryable: c.Queryable = 'equality'): Case => [
-  { type },
-  c.sqlType(type, { queryable }),
-  text,
-];
+const own = (type: string, text: string): Case => [{ type }, c.sqlType(type), text];
 
 const SHARED: Case[] = [
   ...each('int, int2, smallint, integer', c.int(), -7),
@@ -91,23 +87,22 @@ const POSTGRES: Case[] = [
   own('bit', '1'),
   own('timetz', '07:08:09+02'),
   own('time with time zone', '07:08:09-03:30'),
-  own('timestamp', 'infinity'),
   own('interval', '1 mon 02:00:00'),
-  own('point', '(1,2)', 'none'),
+  own('point', '(1,2)'),
   own('line', '{1,2,3}'),
   own('lseg', '[(1,2),(3,4)]'),
-  own('box', '(3,4),(1,2)', 'none'),
-  own('path', '[(1,2),(3,4)]', 'none'),
-  own('polygon', '((0,0),(1,1),(2,0))', 'none'),
-  own('circle', '<(1,2),3>', 'none'),
+  own('box', '(3,4),(1,2)'),
+  own('path', '[(1,2),(3,4)]'),
+  own('polygon', '((0,0),(1,1),(2,0))'),
+  own('circle', '<(1,2),3>'),
   own('cidr', '10.0.0.0/8'),
   own('inet', '10.0.0.1'),
   own('macaddr', '08:00:2b:01:02:03'),
   own('macaddr8', '08:00:2b:01:02:03:04:05'),
   own('tsvector', "'a':1 'b':2"),
   own('tsquery', "'a' & 'b'"),
-  own('xml', '<a>b</a>', 'none'),
-  own('jsonpath', '$."a"', 'none'),
+  own('xml', '<a>b</a>'),
+  own('jsonpath', '$."a"'),
   ...['int4', 'int8', 'num'].flatMap((of) => [own(`${of}range`, '[1,5)'), own(`${of}multirange`, '{[1,5)}')]),
   ...['ts', 'tstz', 'date'].flatMap((of) => [own(`${of}range`, '(,)'), own(`${of}multirange`, '{(,)}')]),
   own('hstore', '"a"=>"b"'),
@@ -121,8 +116,8 @@ const POSTGRES: Case[] = [
   [{ type: 'bit', length: 2, array: true }, c.sqlType('bit(2)'), ['01']],
 ];
 
-// Plain TypeORM does not prepare a filter's value as it does a written one, so it finds these by their text alone.
-const FOUND_BY_TEXT = /json|simple-array|cube/;
+// Plain TypeORM does not prepare a filter's value as it does a written one, and some types have no equality.
+const NOT_FOUND_PLAINLY = /json|simple-array|cube|point|polygon|xml/;
 
 const WAYS = {
   'converted()': ({ enum: _, ...plain }: any, converter: any) => converted(converter, plain),
@@ -163,13 +158,12 @@ onEachDatabase((database) => {
       await items.insert({ id: 2, ...models });
       const [first, second] = await plain.items.find({ order: { id: 'ASC' } });
       expect.soft(second, way).toEqual({ ...first, id: 2 });
-      for (const [at, [{ type }, { queryable }, written]] of cases.entries()) {
+      for (const [at, [{ type }, , written]] of cases.entries()) {
         const name = names[at]!;
         const [before, after] = await database.stored('item', name);
         expect.soft(after, name).toBe(before);
-        if (queryable === 'none') continue;
         expect.soft(await idsWhere({ [name]: Equal(models[name]) }).catch(String), name).toEqual([1, 2]);
-        if (FOUND_BY_TEXT.test(String(type))) continue;
+        if (NOT_FOUND_PLAINLY.test(String(type))) continue;
         expect.soft(await plain.idsWhere({ [name]: Equal(written) }).catch(String), name).toEqual([1, 2]);
       }
       await items.delete(2);

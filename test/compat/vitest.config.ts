@@ -16,6 +16,10 @@ export default defineConfig({
       },
       {
         resolve: { alias: library },
+        test: { name: 'recipes', include: ['test/compat/recipes/*.test.ts'], ...timeouts },
+      },
+      {
+        resolve: { alias: library },
         test: { name: 'command', include: ['test/compat/command/*.test.ts'], ...timeouts },
       },
     ],

@@ -2,22 +2,11 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { useDatabase } from '../support/database.js';
+import { filesIn } from '../support/examples.js';
 import { createProject } from '../support/project.js';
 
 const PAGES = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)];
 const database = useDatabase('postgres');
-
-/** A block that opens with a file name starts that file, and any other continues the one before. */
-function filesIn(page: string) {
-  const files: Record<string, string> = {};
-  let name = '';
-  for (const [, block] of readFileSync(page, 'utf8').matchAll(/^```ts\n(.*?)^```/gms)) {
-    name = /^\/\/ ([\w.-]+\.ts)\n/.exec(block!)?.[1] ?? name;
-    files[name] ??= "import { deepStrictEqual } from 'node:assert';\n";
-    files[name] += block!.replace(/^ *(.+); \/\/ => (.+)$/gm, 'deepStrictEqual<unknown>($1, $2);');
-  }
-  return files;
-}
 
 it.each(PAGES.filter((page) => Object.keys(filesIn(page)).length > 0))(
   'compiles and runs the examples in %s',

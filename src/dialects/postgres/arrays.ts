@@ -6,11 +6,14 @@ import { sameItems } from '../../core/documents/json-value.js';
 import { mapItems } from '../../core/documents/path.js';
 import { refusal } from '../../core/refusals.js';
 import { traitsOf } from '../../core/traits.js';
-import { columnError, locating, type ColumnCodec } from '../column-codec.js';
+import { locating, type ColumnCodec } from '../column-codec.js';
 import { quoteText } from '../quoting.js';
 import { COLUMN_AS_TEXT } from '../sql-fragment.js';
 import { spellBytes } from './bytes.js';
 import { parsedAs, parseJsonColumn } from './json.js';
+
+// A few types separate their items with another mark, as their own text has commas.
+const DELIMITERS = new Map(Object.entries({ box: ';', geometry: ':', geography: ':' }));
 
 const NEEDS_QUOTES = /^$|^null$|[\s{},"\\]/i;
 
@@ -20,14 +23,12 @@ export function arrayCodec(item: ColumnCodec): ColumnCodec {
   const { spellings } = traitsOf(item.converter).search;
   const { readsNull } = traitsOf(item.converter).nulls;
   const { secrecy } = traitsOf(item.converter);
-  // Postgres separates boxes with semicolons, as their own text has commas.
-  if (item.handler.columnType.name === 'box')
-    throw columnError(item, 'INVALID_DEFINITION', 'Found an array of boxes, which is not supported. Use array().');
+  const delimiter = DELIMITERS.get(item.handler.columnType.name) ?? ',';
   const checkList = discreet(secrecy, (value: unknown) => checkArray(value));
-  const parseItems = discreet(secrecy, parseArray);
+  const parseItems = discreet(secrecy, (text: string) => parseArray(text, delimiter));
   const holdsJson = !item.converter.storage.sqlType && /^jsonb?$/.test(item.handler.columnType.name);
   const spell = (models: unknown): string =>
-    `{${mapItems(checkList(models), (model) => spellItem(item.write(model))).join()}}`;
+    `{${mapItems(checkList(models), (model) => spellItem(item.write(model), delimiter)).join(delimiter)}}`;
   const parse = (text: string): unknown[] =>
     parseItems(text).map((raw) => (holdsJson && raw !== null ? parseJsonColumn(raw) : raw));
   const reading = (read: ColumnCodec['read']): ColumnCodec['read'] =>
@@ -63,22 +64,22 @@ export function arrayCodec(item: ColumnCodec): ColumnCodec {
 }
 
 /** Quotes only where Postgres does, so that a default reads back as it was written. */
-function spellItem(value: ReturnType<ColumnCodec['write']>): string {
+function spellItem(value: ReturnType<ColumnCodec['write']>, delimiter: string): string {
   if (value === null) return 'NULL';
   if (typeof value === 'boolean') return value ? 't' : 'f';
   const text = isBytes(value) ? spellBytes(value) : String(value);
-  return NEEDS_QUOTES.test(text) ? `"${text.replace(/["\\]/g, '\\$&')}"` : text;
+  return NEEDS_QUOTES.test(text) || text.includes(delimiter) ? `"${text.replace(/["\\]/g, '\\$&')}"` : text;
 }
 
-export function parseArray(text: string): (string | null)[] {
+export function parseArray(text: string, delimiter = ','): (string | null)[] {
   const refuse = (): Error =>
     refusal('INVALID_FORMAT', text, 'a one-dimensional array that starts at 1', 'Store nested lists with array().');
   if (!text.startsWith('{') || !text.endsWith('}')) throw refuse();
   const items: (string | null)[] = [];
   let [item, isQuoted, inQuotes] = ['', false, false];
-  for (const [token] of text.slice(1).matchAll(/\\.|[",{}]|[^\\",{}]+/gs)) {
+  for (const [token] of text.slice(1).matchAll(/\\.|[",;:{}]|[^\\",;:{}]+/gs)) {
     if (token === '"') [inQuotes, isQuoted] = [!inQuotes, true];
-    else if (inQuotes || !',{}'.includes(token)) item += token.startsWith('\\') ? token.slice(1) : token;
+    else if (inQuotes || (token !== delimiter && token !== '{' && token !== '}')) item += token.startsWith('\\') ? token.slice(1) : token;
     else if (token === '{') throw refuse();
     else {
       if (isQuoted || item !== '') items.push(!isQuoted && item === 'NULL' ? null : item);

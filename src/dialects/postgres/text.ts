@@ -37,10 +37,17 @@ export function withEscapedBackslashes(sql: string): string {
 // A cast to text would not do, as it spells some types in another way: an inet gets its mask.
 export const AS_PRINTED = fragment`CASE WHEN num_nulls(${[COLUMN]}) = 0 THEN format('%s', ${[COLUMN]}) END`;
 
+// These have no equality, or one that compares only the area or the number of points.
+const COMPARED_AS_TEXT = ['point', 'box', 'path', 'polygon', 'circle', 'xml', 'jsonpath'];
+
 /** A type that only Postgres understands, and that a driver must not parse. */
 export function ownTypeHandler(columnType: ColumnType): TypeHandler<string> {
   return {
     ...sentAsText(columnType, checkNoNul),
+    ...(COMPARED_AS_TEXT.includes(columnType.name) && {
+      queryable: 'equality',
+      comparable: (value) => fragment`CAST(CAST(${value} AS ${[columnType.name.toUpperCase()]}) AS TEXT)`,
+    }),
     fromDriver(raw) {
       if (typeof raw === 'string') return raw;
       throw precisionLost(raw, 'the text that Postgres prints');

@@ -7,6 +7,7 @@ import type { Documents, Field } from '../dialect.js';
 import { quoteText } from '../quoting.js';
 import { bound, combined, fragment, joined, type SqlFragment } from '../sql-fragment.js';
 import { canonicalTimestamp, canonicalTimestamps } from '../text-column.js';
+import { asJsonText } from './json.js';
 import { isNumeral, isWide } from './numbers.js';
 import { dateKey, textHandler } from './text.js';
 import { handlerFor } from './types.js';
@@ -21,15 +22,15 @@ const ITEM =
 const PATHS_AT_ONCE = 100;
 
 export const documents: Documents = {
-  of(column, _, isContainer) {
+  of(column, handler, isContainer) {
     // This also makes text of a blob.
-    const text = fragment`ltrim(${column}, char(65279))`;
+    const text = fragment`ltrim(${asJsonText(column, handler)}, char(65279))`;
     const inner = isContainer
       ? fragment`WHEN 'text' THEN iif(json_valid(${text} ->> '$'), ${text} ->> '$', NULL) `
       : [];
     return fragment`CASE WHEN json_valid(${text}) THEN CASE json_type(${text}) WHEN 'null' THEN NULL ${inner}ELSE ${text} END END`;
   },
-  isJsonNull: (column) => fragment`${column} IN ('null', CAST('null' AS BLOB))`,
+  isJsonNull: (column, handler) => fragment`${asJsonText(column, handler)} IN ('null', CAST('null' AS BLOB))`,
   child: (document, path) => fragment`(${document} -> ${jsonPath(path)})`,
   field,
   withoutKeys(object, keys) {

@@ -16,6 +16,12 @@ export function jsonHandler(asText: TypeHandler): TypeHandler {
   };
 }
 
+/** TypeORM keeps SQLite's binary JSON in a column of the type jsonb, and selects it as text. */
+export function asJsonText(column: SqlFragment, { columnType }: TypeHandler): SqlFragment {
+  if (columnType.name !== 'jsonb') return column;
+  return fragment`CASE WHEN typeof(${column}) = 'blob' AND json_error_position(${column}) = 0 THEN json(${column}) ELSE ${column} END`;
+}
+
 /** A document's nodes in the order of their paths, which is the same text whatever its key order and spacing. */
 function nodesOf(document: SqlFragment): SqlFragment {
   const node = [

@@ -5,12 +5,15 @@ import { refusal } from '../../core/refusals.js';
 import type { ColumnType, TypeHandler } from '../dialect.js';
 import { binaryGrid, integerGrid, isSureAsDouble, onGrid } from '../number-grid.js';
 import { precisionLost } from '../precision-lost.js';
-import { COLUMN_AS_TEXT, fragment, type SqlFragment } from '../sql-fragment.js';
+import { COLUMN, COLUMN_AS_TEXT, fragment, type SqlFragment } from '../sql-fragment.js';
 import { affinityOf } from './affinity.js';
 import { REAL_IN_JSON, realOf } from './reals.js';
 
 /** SQLite has no RAISE outside triggers, but this expression fails with "integer overflow". */
 const FAIL = 'abs(-9223372036854775808)';
+
+// A driver or JSON would round one above 2^53.
+const INTEGER_AS_TEXT = fragment`iif(typeof(${[COLUMN]}) = 'integer', ${COLUMN_AS_TEXT}, ${[COLUMN]})`;
 
 const BOUNDS = {
   int: ['-2147483648', '2147483647'],
@@ -77,7 +80,7 @@ export function isWide({ kind, precision = Infinity }: Storage): boolean {
 /** For numbers that are wider than a double. Any affinity but REAL also keeps a 64-bit integer, which it makes of text. */
 export function asDoubles(
   columnType: ColumnType,
-): Pick<TypeHandler, 'toDriver' | 'nearest' | 'literal' | 'operand' | 'asText'> {
+): Omit<TypeHandler, 'columnType' | 'queryable'> {
   const [doubles, integers] = [binaryGrid(64), integerGrid(64)];
   const isInteger = (numeral: Numeral): boolean =>
     affinityOf(columnType) !== 'real' && wholeDigits(numeral) > DOUBLE_DIGITS && integers(numeral, 'down') === numeral;
@@ -93,6 +96,8 @@ export function asDoubles(
     literal: (stored) => String(toDriver(stored)),
     operand: (value) => fragment`CAST(${value} AS NUMERIC)`,
     asText: undefined,
+    insideJson: INTEGER_AS_TEXT,
+    unparsed: INTEGER_AS_TEXT,
   };
 }
 

@@ -79,7 +79,9 @@ function isSameDefault(codec: ColumnCodec, literal: string, existing: unknown): 
   // A table that was just made has our own spelling. Without standard_conforming_strings, the catalogue doubles backslashes.
   const escaped = codec.dialect.unambiguous(literal);
   const spellings = [literal, escaped, escaped.replace(/^e/, '')];
-  if (spellings.some((text) => existing === text || existing === text.replace(CAST, ''))) return true;
+  // Of the cast in `'1 day'::interval(3)`, TypeORM leaves the size.
+  const bare = existing.replace(/'\([\w,]+\)$/, "'");
+  if (spellings.some((text) => bare === text || bare === text.replace(CAST, ''))) return true;
   // Filters would miss the rows that got another text.
   if (codec.converter.storage.kind === 'text') return false;
   const model = readDefault(codec, existing.replace(/^'(.*)'$/s, '$1').replaceAll("''", "'"));
