@@ -16,7 +16,12 @@ const [FIRST, REPEATED] = [new Date('2024-10-27T00:30Z'), new Date('2024-10-27T0
 onEachStore((open, database) => {
   it('keeps the wall clock of a zone, and refuses the second pass of a repeated hour', async () => {
     const store = await open({ at: berlin });
-    const moments = [new Date('2024-03-31T00:59:59Z'), new Date('2024-03-31T01:00Z'), FIRST, new Date('2024-10-27T02:00Z')];
+    const moments = [
+      new Date('2024-03-31T00:59:59Z'),
+      new Date('2024-03-31T01:00Z'),
+      FIRST,
+      new Date('2024-10-27T02:00Z'),
+    ];
     await store.insert(moments.map((at) => ({ at })));
     expect(await database.texts('item', 'at')).toEqual([
       ...['2024-03-31 01:59:59', '2024-03-31 03:00:00'],
@@ -24,7 +29,11 @@ onEachStore((open, database) => {
     ]);
     expect((await rejectionOf(() => store.insert([{ id: 9, at: REPEATED }]))).code).toBe('PRECISION_LOSS');
 
-    const tests = { gt: (a: Date, b: Date) => a > b, gte: (a: Date, b: Date) => a >= b, lt: (a: Date, b: Date) => a < b };
+    const tests = {
+      gt: (a: Date, b: Date) => a > b,
+      gte: (a: Date, b: Date) => a >= b,
+      lt: (a: Date, b: Date) => a < b,
+    };
     for (const operand of [...moments, REPEATED, new Date('2024-10-27T01:10Z'), new Date('2024-03-31T00:59:59.999Z')]) {
       for (const [operator, holds] of Object.entries(tests)) {
         const expected = moments.flatMap((at, index) => (holds(at, operand) ? [index + 1] : []));
@@ -46,11 +55,17 @@ onEachDatabase((database) => {
     await items.update(2, { at: FIRST });
     expect(await convertColumn(connectionOf(dataSource), change)).toEqual({ rows: 2, changed: 2 });
     const suffix = database.by({ postgres: '+00', sqlite: '' });
-    expect(await database.texts('item', 'at')).toEqual([`2025-05-06 07:08:09.25${suffix}`, `2024-10-27 00:30:00${suffix}`]);
+    expect(await database.texts('item', 'at')).toEqual([
+      `2025-05-06 07:08:09.25${suffix}`,
+      `2024-10-27 00:30:00${suffix}`,
+    ]);
   });
 
   it('fills create and update dates with the wall clock of the zone', async () => {
-    const [type, tokyo] = [database.by({ postgres: 'timestamp', sqlite: 'datetime' } as const), c.timestamp({ zone: 'Asia/Tokyo' })];
+    const [type, tokyo] = [
+      database.by({ postgres: 'timestamp', sqlite: 'datetime' } as const),
+      c.timestamp({ zone: 'Asia/Tokyo' }),
+    ];
     await openItems(
       database,
       { n: { type: 'int' }, made: { type, createDate: true }, changed: { type, updateDate: true } },

@@ -28,7 +28,12 @@ export const CASES: Record<'postgres' | 'sqlite', Case[]> = {
     [pg.numeric, c.decimal(), 'numeric', '12.345'],
     [() => pg.numeric(price), c.decimal(price), 'numeric(10, 2)', '4.30'],
     [() => pg.numeric({ ...price, mode: 'number' }), c.numberAsDecimal(price), 'numeric(10, 2)', 4.35],
-    [() => pg.numeric({ precision: 78, mode: 'bigint' }), c.bigintAsDecimal({ precision: 78 }), 'numeric(78)', BIG ** 3n],
+    [
+      () => pg.numeric({ precision: 78, mode: 'bigint' }),
+      c.bigintAsDecimal({ precision: 78 }),
+      'numeric(78)',
+      BIG ** 3n,
+    ],
     [pg.boolean, c.bool(), 'boolean', true],
     [pg.text, c.text(), 'text', ' 007 '],
     [pg.varchar, c.text(), 'varchar', 'é'],

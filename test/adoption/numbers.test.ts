@@ -67,7 +67,12 @@ onEachDatabase((database) => {
   it('does the same in Drizzle', async () => {
     const columns = mapValues(NARROWER, ([converter, type], name) => tools.converted(name, converter, { type }));
     const { db, items, idsWhere } = await openItemTable(database, columns);
-    expect(await db.insert(items).values({ id: 1, parentId: 1, ...fitting }).returning()).toMatchObject([fitting]);
+    expect(
+      await db
+        .insert(items)
+        .values({ id: 1, parentId: 1, ...fitting })
+        .returning(),
+    ).toMatchObject([fitting]);
     expect(await db.query.items.findMany({ with: { parent: true } })).toMatchObject([{ ...fitting, parent: fitting }]);
     for (const [name, value] of Object.entries(fitting)) expect(await idsWhere(eq(items[name], value))).toEqual([1]);
     await expectRefusals((row) => db.insert(items).values(row));

@@ -56,21 +56,28 @@ onEachDatabase(
       expect(await asBase.dataSource.pendingChanges()).toEqual([]);
       await openItems(database, { b: converted(c.sqlType('code')) });
       expect([await database.columnType('item', 'b'), await database.texts('item', 'b')]).toEqual(['code', ['ab']]);
-      expect((await rejectionOf(() => openItems(database, { b: converted(c.sqlType('inet')) }))).code).toBe('UNSUPPORTED');
+      expect((await rejectionOf(() => openItems(database, { b: converted(c.sqlType('inet')) }))).code).toBe(
+        'UNSUPPORTED',
+      );
       expect(await database.texts('item', 'b')).toEqual(['ab']);
     });
 
     it('does not take a box for another of the same area', async () => {
       const { items, idsWhere } = await openItems(database, { box: converted(c.sqlType('box')) });
       await items.insert(['(1,4),(0,0)', '(2,2),(0,0)'].map((box, id) => ({ id, box })));
-      expect([await idsWhere({ box: '((0,0),(2,2))' }), await idsWhere({ box: In(['(4,1),(0,0)']) })]).toEqual([[1], []]);
+      expect([await idsWhere({ box: '((0,0),(2,2))' }), await idsWhere({ box: In(['(4,1),(0,0)']) })]).toEqual([
+        [1],
+        [],
+      ]);
     });
 
     it('answers filters on a document in a text or json column', async () => {
       const document = c.nullAs(c.object({ n: c.int(), tags: c.array(c.text()) }), () => ({ n: 0, tags: [] }));
       const columns = mapValues({ a: 'text', b: 'json' }, (type) => converted(document, { type, nullable: true }));
       const { idsWhere } = await openItems(database, columns);
-      await database.exec(`insert into item values (1, '{"tags": ["x"], "n": 1}', '{"tags": ["x"], "n": 1}'), (2, null, null)`);
+      await database.exec(
+        `insert into item values (1, '{"tags": ["x"], "n": 1}', '{"tags": ["x"], "n": 1}'), (2, null, null)`,
+      );
       const filters = [{ n: 1, tags: ['x'] }, Fields({ tags: Includes('x') }), Fields({ n: 0 }), { n: 0, tags: [] }];
       for (const name of ['a', 'b'])
         expect(await Promise.all(filters.map((filter) => idsWhere({ [name]: filter })))).toEqual([[1], [1], [2], [2]]);
@@ -104,7 +111,9 @@ onEachDatabase(
       const { idsWhere } = await openItems(database, {
         v: converted(c.object({ tags: c.array(c.text()) }), { type: 'jsonb' }),
       });
-      await database.exec(`insert into item values (1, jsonb('{"tags":["x"]}')), (2, jsonb('null')), (3, '{"tags":[]}')`);
+      await database.exec(
+        `insert into item values (1, jsonb('{"tags":["x"]}')), (2, jsonb('null')), (3, '{"tags":[]}')`,
+      );
       const filters = [{ tags: ['x'] }, Fields({ tags: Includes('x') }), IsNull(), { tags: [] }];
       expect(await Promise.all(filters.map((v) => idsWhere({ v })))).toEqual([[1], [1], [2], [3]]);
     });

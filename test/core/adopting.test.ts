@@ -47,7 +47,12 @@ it('rounds the digits that a number prints as, where it is told to', () => {
 });
 
 it('drops the trailing zeros of a decimal of any scale', () => {
-  expect(['1.500', '100', '-0.0', '1e-3'].map((text) => c.decimal().encode(text))).toEqual(['1.5', '100', '0', '0.001']);
+  expect(['1.500', '100', '-0.0', '1e-3'].map((text) => c.decimal().encode(text))).toEqual([
+    '1.5',
+    '100',
+    '0',
+    '0.001',
+  ]);
 });
 
 it('reads each kind of DateTime.ToBinary', () => {

@@ -11,4 +11,3 @@ export function filesIn(page: string, fence = 'ts') {
   }
   return files;
 }
-

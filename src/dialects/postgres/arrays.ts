@@ -79,7 +79,8 @@ export function parseArray(text: string, delimiter = ','): (string | null)[] {
   let [item, isQuoted, inQuotes] = ['', false, false];
   for (const [token] of text.slice(1).matchAll(/\\.|[",;:{}]|[^\\",;:{}]+/gs)) {
     if (token === '"') [inQuotes, isQuoted] = [!inQuotes, true];
-    else if (inQuotes || (token !== delimiter && token !== '{' && token !== '}')) item += token.startsWith('\\') ? token.slice(1) : token;
+    else if (inQuotes || (token !== delimiter && token !== '{' && token !== '}'))
+      item += token.startsWith('\\') ? token.slice(1) : token;
     else if (token === '{') throw refuse();
     else {
       if (isQuoted || item !== '') items.push(!isQuoted && item === 'NULL' ? null : item);

@@ -46,11 +46,13 @@ export function numberHandler(columnType: ColumnType, storage: Storage): TypeHan
     asText: kind === 'int64' ? { kind, spell: String, parse: (digits) => digits } : undefined,
     fromDriver: columnType.name === 'real' ? readReal : isText ? checkUnrounded : undefined,
     insideJson: isText ? COLUMN_AS_TEXT : undefined,
-    add: isBinary && grid ? undefined : (column, amount) => `${addsAsDecimal ? `CAST(${column} AS NUMERIC)` : column} + ${amount}`,
-    sum:
-      addsAsDecimal
-        ? (column, distinct) => fragment`sum(${distinct}CAST(CAST(${column} AS TEXT) AS NUMERIC))`
-        : undefined,
+    add:
+      isBinary && grid
+        ? undefined
+        : (column, amount) => `${addsAsDecimal ? `CAST(${column} AS NUMERIC)` : column} + ${amount}`,
+    sum: addsAsDecimal
+      ? (column, distinct) => fragment`sum(${distinct}CAST(CAST(${column} AS TEXT) AS NUMERIC))`
+      : undefined,
   };
 }
 

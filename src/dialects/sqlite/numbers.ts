@@ -67,7 +67,10 @@ export function decimalHandler(columnType: ColumnType, storage: Storage): TypeHa
       wholeDigits < 0
         ? undefined
         : (column, amount) =>
-            checked(`round(${column} + ${amount}, ${scale})`, (sum) => `max(abs(${column}), abs(${sum})) >= 1e${wholeDigits}`),
+            checked(
+              `round(${column} + ${amount}, ${scale})`,
+              (sum) => `max(abs(${column}), abs(${sum})) >= 1e${wholeDigits}`,
+            ),
     sum: wholeDigits < 0 ? undefined : (column, distinct) => exactSum(column, distinct, [String(scale)]),
   };
   return isWide(storage) ? { ...narrow, ...asDoubles(columnType) } : narrow;
@@ -78,9 +81,7 @@ export function isWide({ kind, precision = Infinity }: Storage): boolean {
 }
 
 /** For numbers that are wider than a double. Any affinity but REAL also keeps a 64-bit integer, which it makes of text. */
-export function asDoubles(
-  columnType: ColumnType,
-): Omit<TypeHandler, 'columnType' | 'queryable'> {
+export function asDoubles(columnType: ColumnType): Omit<TypeHandler, 'columnType' | 'queryable'> {
   const [doubles, integers] = [binaryGrid(64), integerGrid(64)];
   const isInteger = (numeral: Numeral): boolean =>
     affinityOf(columnType) !== 'real' && wholeDigits(numeral) > DOUBLE_DIGITS && integers(numeral, 'down') === numeral;

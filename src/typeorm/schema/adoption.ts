@@ -49,7 +49,13 @@ export function adoptColumns(
   return adopted;
 }
 
-function adopt(column: Column, declaration: Declaration, codec: ColumnCodec, isReferenced: boolean, state: State): void {
+function adopt(
+  column: Column,
+  declaration: Declaration,
+  codec: ColumnCodec,
+  isReferenced: boolean,
+  state: State,
+): void {
   const isKey = column.isPrimary || !!column.referencedColumn || isReferenced;
   const isKeyTarget = isReferenced || (column.isPrimary && !column.entityMetadata.hasMultiplePrimaryKeys);
   if (isKey) checkCanBeKey(codec);

@@ -28,7 +28,12 @@ export function codecFor(column: Column, declaration: Declaration, state: State,
 }
 
 /** Gives the column metadata the type that its codec reads and writes. */
-export function applyColumnType(column: Column, { type, source }: Declaration, codec: ColumnCodec, driver: Driver): void {
+export function applyColumnType(
+  column: Column,
+  { type, source }: Declaration,
+  codec: ColumnCodec,
+  driver: Driver,
+): void {
   const ownType = ownTypeOf(codec);
   if (ownType) return applyOwnType(column, codec, ownType, driver);
   const { name, length, precision, scale } = codec.handler.columnType;

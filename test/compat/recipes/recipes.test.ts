@@ -63,7 +63,11 @@ const WITH_EXTENSIONS = { installExtensions: true, poolSize: 1 };
 
 /** TypeORM makes the table, and each ORM writes, reads and finds a row. */
 async function roundTrip(database: TestDatabase, converters: object, row: object, options = {}) {
-  const typeorm = await openItems(database, mapValues(converters, (converter) => converted(converter)), options);
+  const typeorm = await openItems(
+    database,
+    mapValues(converters, (converter) => converted(converter)),
+    options,
+  );
   const { dataSource, items, idsWhere } = typeorm;
   expect(await dataSource.pendingChanges()).toEqual([]);
   await items.insert({ id: 1, ...row });
@@ -95,7 +99,11 @@ it('keeps an address, a range, an interval, a Decimal and a DateTime', async () 
     bigDecimal: new Decimal('1e-30'),
     dateTime: DateTime.utc(2025, 5, 6, 7),
   };
-  const { loaded, idsWhere, db, table } = await roundTrip(server, { address, stay, duration, bigDecimal, dateTime }, row);
+  const { loaded, idsWhere, db, table } = await roundTrip(
+    server,
+    { address, stay, duration, bigDecimal, dateTime },
+    row,
+  );
   expect(JSON.stringify(loaded)).toBe(JSON.stringify({ id: 2, ...row }));
   expect(await server.texts('item', 'duration')).toEqual(['-25:00:00.25', '-25:00:00.25']);
   expect(await idsWhere({ address: MoreThan('10.0.0.9'), duration: MoreThan(-90_000_251) })).toEqual([1, 2]);
