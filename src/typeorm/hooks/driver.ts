@@ -23,7 +23,7 @@ interface OrmDriver {
   createGeneratedMap(metadata: EntityMetadata, result: unknown, index?: number, count?: number): Entity | undefined;
   normalizeType(column: Column): string;
   /** Only on Postgres. */
-  checkMetadataForExtensions(): Promise<{ hasGeometryColumns: boolean }>;
+  checkMetadataForExtensions(): Promise<object>;
   normalizeDefault(column: Column): string | undefined;
   findChangedColumns(existing: TableColumn[], columns: Column[]): Column[];
   createSchemaBuilder(): SchemaBuilder;
@@ -82,11 +82,12 @@ export function extendDriver(state: State, checkBuilders: (codec: ColumnCodec) =
         return ownTypeOf(codecOf(column)) ?? super.normalizeType(column);
       }
 
-      override async checkMetadataForExtensions(): Promise<{ hasGeometryColumns: boolean }> {
+      // TypeORM installs PostGIS for the spatial columns that it recognizes, which ours are not.
+      override async checkMetadataForExtensions(): Promise<object> {
         const { entityMetadatas, driver } = state.dataSource;
         const found = await super.checkMetadataForExtensions();
         const hasOwn = entityMetadatas.some(({ columns }) => columns.some((each) => isSpatial(codecOf(each), driver)));
-        return { ...found, hasGeometryColumns: found.hasGeometryColumns || hasOwn };
+        return hasOwn ? { ...found, hasGeometryColumns: true, hasExtensions: true } : found;
       }
 
       override normalizeDefault(column: Column): string | undefined {
