@@ -147,7 +147,7 @@ onEachDatabase((database) => {
 
     for (const [way, declare] of Object.entries(WAYS)) {
       const columns = rowOf(([options, converter]) => declare({ ...options, nullable: true }, converter));
-      const { dataSource, items, idsWhere } = await openItems(database, columns, { synchronize: false });
+      const { dataSource, items } = await openItems(database, columns, { synchronize: false });
       expect.soft(await dataSource.pendingChanges(), way).toEqual([]);
 
       const old = await items.findOneByOrFail({ id: 1 });
@@ -158,13 +158,14 @@ onEachDatabase((database) => {
       await items.insert({ id: 2, ...models });
       const [first, second] = await plain.items.find({ order: { id: 'ASC' } });
       expect.soft(second, way).toEqual({ ...first, id: 2 });
-      for (const [at, [{ type }, , written]] of cases.entries()) {
+      // Both ways give a column the same conversion, so one is enough for the filters.
+      for (const [at, [{ type }, , written]] of way === 'converted()' ? cases.entries() : []) {
         const name = names[at]!;
         const [before, after] = await database.stored('item', name);
         expect.soft(after, name).toBe(before);
-        expect.soft(await idsWhere({ [name]: Equal(models[name]) }).catch(String), name).toEqual([1, 2]);
+        expect.soft(await items.countBy({ [name]: Equal(models[name]) }).catch(String), name).toBe(2);
         if (NOT_FOUND_PLAINLY.test(String(type))) continue;
-        expect.soft(await plain.idsWhere({ [name]: Equal(written) }).catch(String), name).toEqual([1, 2]);
+        expect.soft(await plain.items.countBy({ [name]: Equal(written) }).catch(String), name).toBe(2);
       }
       await items.delete(2);
     }

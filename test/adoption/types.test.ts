@@ -107,7 +107,8 @@ onEachDatabase(
     });
 
     // TypeORM 0.3 has no such type.
-    it.runIf(!isOtherLine)('filters the binary JSON of a jsonb column', async () => {
+    if (isOtherLine) return;
+    it('filters the binary JSON of a jsonb column', async () => {
       const { idsWhere } = await openItems(database, {
         v: converted(c.object({ tags: c.array(c.text()) }), { type: 'jsonb' }),
       });
@@ -128,13 +129,23 @@ onEachStore((open, database) => {
       django: c.uuidAsString({ hyphens: false }),
       either: c.withLegacy(c.uuidAsString(), c.uuidAsString({ upperCase: true })),
       flag: c.withLegacy(c.boolAsString({ true: 't', false: 'f' }), c.boolAsInt()),
+      letter: c.withLegacy(c.bool(), c.boolAsString({ true: 't', false: 'f' })),
+      styled: c.dateAsString({ style: 'prisma' }),
       at: c.withLegacy(c.dateAsString(), c.dateAsEpoch({ unit: 'ms' })),
     });
     const [upper, bare] = [UUID.toUpperCase(), UUID.replaceAll('-', '')];
     await database.exec(
-      `insert into item (id, guid, django, either, flag, at) values (9, '${upper}', '${bare}', '${upper}', '1', '1500')`,
+      `insert into item (id, guid, django, either, flag, letter, styled, at) values (9, '${upper}', '${bare}', '${upper}', '1', 't', '1970-01-01 00:00:01.500 +00:00', '1500')`,
     );
-    const row = { guid: UUID, django: UUID, either: UUID, flag: true, at: new Date(1500) };
+    const row = {
+      guid: UUID,
+      django: UUID,
+      either: UUID,
+      flag: true,
+      letter: true,
+      styled: new Date(1500),
+      at: new Date(1500),
+    };
     await store.insert([row]);
     for (const [name, operand] of Object.entries(row))
       expect.soft(await store.find({ at: [name], operator: 'eq', operand }).catch(String), name).toEqual([1, 9]);
