@@ -45,7 +45,9 @@ export function checkedOptions<Options extends object>(
 }
 
 /** For what follows a factory's last parameter. */
-export function checkNoOptions(factory: string, [given]: readonly unknown[]): void {
+export function checkNoOptions(factory: string, [given, list]: readonly unknown[]): void {
+  // As in `converters.map(c.optional)`.
+  if (typeof given === 'number' && Array.isArray(list)) return;
   checkedOptions(factory, given as object | undefined, {});
 }
 

@@ -86,8 +86,12 @@ export interface Documents {
   ): Indexed | undefined;
   /** NULL for what is no object. */
   withoutKeys(object: SqlFragment, keys: readonly string[]): SqlFragment;
+  /** One value, never NULL, that is equal to another only if each part is. */
+  tuple(this: void, parts: readonly SqlFragment[]): SqlFragment;
+  /** The same for a container, given the key of each value in it. A record leaves out those whose key is NULL. */
+  collect(kind: 'array' | 'set' | 'record', json: SqlFragment, keyOf: (value: SqlFragment) => SqlFragment): SqlFragment;
   /** NULL for what is no array, as are the next two. */
-  length(array: SqlFragment): SqlFragment;
+  isAmongItems(key: SqlFragment, array: SqlFragment, keyOf: (item: SqlFragment) => SqlFragment): SqlFragment;
   someItem(array: SqlFragment, condition: (item: SqlFragment) => SqlFragment): SqlFragment;
   /** Whether an array has one of these scalars, each bound as JSON text. `column` is the array, if it is a whole one. */
   hasScalar(array: SqlFragment, items: readonly SqlFragment[], column?: [SqlFragment, TypeHandler]): SqlFragment;

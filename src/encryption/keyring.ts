@@ -1,6 +1,7 @@
 import { hkdfSync } from 'node:crypto';
 import { isBytes } from '../core/built-in-objects.js';
 import { fromBase64 } from '../core/formats/base64.js';
+import { checkedOptions } from '../core/options.js';
 import { invalidDefinition } from '../core/refusals.js';
 
 type Key = Uint8Array | string;
@@ -67,8 +68,8 @@ function load(options: Partial<KeyringOptions> | undefined): { active: string; k
       'Found a promise, expected the keys. Await them at start-up, and have the function return them.',
     );
   }
-  const keys = new Map(Object.entries(options?.keys ?? {}).map(([id, key]) => [id, keyBytes(id, resolved(key))]));
-  const active = options?.active;
+  const { active, keys: given } = checkedOptions('keyring', options, { active: 'string', keys: 'object' });
+  const keys = new Map(Object.entries(given ?? {}).map(([id, key]) => [id, keyBytes(id, resolved(key))]));
   if (active !== undefined && keys.has(active)) return { active, keys };
   throw invalidDefinition(`Found no active key, expected \`active\` to be the id of one of \`keys\`. ${ADVICE}`);
 }

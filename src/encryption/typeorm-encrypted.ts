@@ -1,5 +1,5 @@
 import { createDecipheriv, createSecretKey, type DecipherGCM } from 'node:crypto';
-import { checkWholeOption } from '../core/options.js';
+import { checkedOptions, checkWholeOption } from '../core/options.js';
 import { invalidDefinition, valueFree } from '../core/refusals.js';
 
 /** Reads values that another library encrypted. */
@@ -35,7 +35,7 @@ const NO_ACCIDENT = 1e-7;
  * const legacy = typeormEncrypted({ key: process.env.OLD_KEY!, algorithm: 'aes-256-cbc', ivLength: 16 });
  */
 export function typeormEncrypted(options: TypeormEncryptedOptions): LegacyCipher {
-  const { key, algorithm, ivLength, authTagLength = 16 } = options;
+  const { key, algorithm, ivLength, authTagLength = 16 } = checkedOptions('typeormEncrypted', options, { key: ['string', 'function'], algorithm: 'string', ivLength: 'number', authTagLength: 'number' });
   const [, bits, mode] = /^aes-(128|192|256)-(cbc|ctr|gcm)$/.exec(algorithm) ?? [];
   if (!mode)
     throw invalidDefinition("Found an unknown algorithm, expected AES in CBC, CTR or GCM, such as 'aes-256-cbc'.");

@@ -1,7 +1,7 @@
-import { and, desc, eq, gt, isNull, max, min, sql } from 'drizzle-orm';
+import { and, count, desc, eq, gt, inArray, isNull, max, min, sql } from 'drizzle-orm';
 import * as c from 'orm-converters';
-import { addModelOrder, converted, Fields, Includes } from 'orm-converters/typeorm';
-import { IsNull, Like, MoreThan, Not } from 'typeorm';
+import { addModelOrder, converted, convertedColumns, Fields, Includes } from 'orm-converters/typeorm';
+import { In, IsNull, Like, MoreThan, Not } from 'typeorm';
 import { describe, expect, it } from 'vitest';
 import { onEachDatabase } from '../support/database.js';
 import { openItemTable, toolsFor, whereSql } from '../support/drizzle.js';
@@ -53,6 +53,22 @@ onEachDatabase((database) => {
       expect(page).toEqual([{ id: 2, doc: second, parent: null }]);
     });
 
+    it('writes no untouched value, though its encode has a random part', async () => {
+      const hashed = c.converter(c.text(), { encode: (text: string) => text + Math.random(), decode: (text) => text });
+      const { items } = await openItems(database, { password: converted(hashed), n: converted(c.int()) });
+      await items.insert({ id: 1, password: 'secret', n: 1 });
+      const before = await database.texts('item', 'password');
+      await items.save(Object.assign(await items.findOneBy({ id: 1 }), { n: 2 }));
+      expect(await database.rows('select password, n from item')).toEqual([{ password: before[0], n: 2 }]);
+    });
+
+    it('takes a long list of values over several columns', async () => {
+      const dataSource = await openTypeorm(database, [entity('item', {}, { embeddeds: { fee: convertedColumns('fee', money) } })]);
+      const items = dataSource.getRepository<any>('item');
+      await items.insert({ id: 1, fee: php('999.00') });
+      expect(await items.countBy({ fee: In(Array.from({ length: 1100 }, (_, n) => php(`${n}.00`))) })).toBe(1);
+    });
+
     it('finds an item of an array column', async () => {
       const { items, idsWhere } = await openItems(database, { states: converted(status, { array: true }) });
       await items.insert([[Status.Paid], [Status.Pending, null]].map((states, id) => ({ id, states })));
@@ -88,6 +104,26 @@ onEachDatabase((database) => {
       expect(await db.select().from(inner).where(gt(inner.amount, '10'))).toEqual([{ amount: '100.50' }]);
     });
 
+    it('groups by each kind of field, and filters on it in a subquery', async () => {
+      const { db, items, idsWhere } = await open();
+      for (const key of ['id', 'at', 'blob', 'tags', 'total'] as const) {
+        const value = field(items.doc, key);
+        const groups = db.select({ value, rows: count() }).from(items).groupBy(value);
+        expect.soft(await groups.having(eq(value, first[key])).catch((e: any) => String(e.cause ?? e)), key).toEqual([{ value: first[key], rows: 1 }]);
+        const inner = db.select({ id: items.id, value: value.as('value') }).from(items).as('inner');
+        expect(await db.select().from(inner).where(eq(inner.value, first[key])), key).toEqual([{ id: 1, value: first[key] }]);
+        const ids = db.select({ id: items.id }).from(items).where(eq(value, first[key]));
+        expect(await idsWhere(inArray(items.id, ids)), key).toEqual([1]);
+      }
+    });
+
+    it('selects a field as its document reads', async () => {
+      const { db, items } = await openItemTable(database, { doc: converted(c.object({ at: c.timestamp() })) });
+      await database.exec(`insert into item (id, doc) values (1, '{"at":"2025-05-06T23:59:59.9999999Z"}')`);
+      const at = new Date('2025-05-06T23:59:59.999Z');
+      expect(await db.select({ doc: items.doc, at: field(items.doc, 'at') }).from(items)).toEqual([{ doc: { at }, at }]);
+    });
+
     it('filters on fields in relational queries, updates and prepared statements', async () => {
       const { db, items, idsWhere } = await open();
       const costly = (table: any) => gt(field(table.doc, 'total', 'amount'), '10');
@@ -117,6 +153,12 @@ onEachDatabase((database) => {
 
 onEachDatabase(
   (database) => {
+    it('reads a large float from an array column', async () => {
+      const { db, items } = await openItemTable(database, { list: toolsFor('postgres').converted(c.float()).array() });
+      await db.insert(items).values({ id: 1, list: [1e23, 0.1] });
+      expect(await db.select({ list: items.list }).from(items)).toEqual([{ list: [1e23, 0.1] }]);
+    });
+
     it('uses the documented indexes, in both ORMs', async () => {
       const tags = c.array(c.text());
       const { converted: column, field, includes } = toolsFor('postgres');

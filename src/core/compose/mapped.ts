@@ -2,7 +2,7 @@ import { isPlainObject } from '../built-in-objects.js';
 import type { Converter, Given, Queryable } from '../converter.js';
 import { definitionOf, inherit, rankingOf, through, type Definition } from '../define.js';
 import { discreet } from '../discretion.js';
-import { checkChoiceOption, checkedOptions } from '../options.js';
+import { checkChoiceOption, checkedOptions, checkNoOptions } from '../options.js';
 import { invalidDefinition, unlessRefused, wrongType } from '../refusals.js';
 import { isConverter, type ClassOf, type ModelTraits } from '../traits.js';
 import { guarded } from './callback.js';
@@ -45,7 +45,9 @@ const MAPPING_TYPES = {
 export function converter<Model, Inner, Stored>(
   inner: Converter<Inner, Stored>,
   mapping: Mapping<Model, Given<Inner>>,
+  ...extra: []
 ): Converter<Model, Stored> {
+  checkNoOptions('converter', extra);
   return mapped(inner, mapping, present);
 }
 

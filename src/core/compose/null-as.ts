@@ -1,5 +1,6 @@
 import type { Converter, EnumConverter, Given } from '../converter.js';
 import { definitionOf, inherit } from '../define.js';
+import { checkNoOptions } from '../options.js';
 import { invalidDefinition, wrongType } from '../refusals.js';
 import { guarded } from './callback.js';
 
@@ -17,7 +18,8 @@ export function nullAs<Model, Stored>(
   inner: Converter<Model, Stored>,
   value: () => Given<Model>,
 ): Converter<Model, Stored>;
-export function nullAs<Model, Stored>(inner: Converter<Model, Stored>, value: () => Model): Converter<Model, Stored> {
+export function nullAs<Model, Stored>(inner: Converter<Model, Stored>, value: () => Model, ...extra: []): Converter<Model, Stored> {
+  checkNoOptions('nullAs', extra);
   const definition = definitionOf(inner);
   if (definition.nulls.allowsNull || definition.nulls.allowsUndefined) {
     throw invalidDefinition(

@@ -1,4 +1,5 @@
 import type { Converter, Given } from '../converter.js';
+import { checkNoOptions } from '../options.js';
 import { refusal, wrongType } from '../refusals.js';
 import type { ClassOf } from '../traits.js';
 import { mapped, type Mapping } from './mapped.js';
@@ -16,7 +17,9 @@ export function valueObject<Model, Inner, Stored>(
   modelClass: ClassOf<Model>,
   inner: Converter<Inner, Stored>,
   mapping: Mapping<Given<Model>, Given<Inner>>,
+  ...extra: []
 ): Converter<Model, Stored> {
+  checkNoOptions('valueObject', extra);
   return mapped(inner, mapping, instanceCheck(modelClass), modelClass);
 }
 

@@ -1,6 +1,7 @@
 import type { ConversionError } from '../conversion-error.js';
 import type { Converter, EnumConverter, Given } from '../converter.js';
 import { definitionOf, inherit } from '../define.js';
+import { checkNoOptions } from '../options.js';
 import { isUnreadable } from '../refusals.js';
 import { guarded } from './callback.js';
 
@@ -25,7 +26,9 @@ export function withFallback<Model, Stored>(
 export function withFallback<Model, Stored>(
   inner: Converter<Model, Stored>,
   fallback: Fallback<Model>,
+  ...extra: []
 ): Converter<Model, Stored> {
+  checkNoOptions('withFallback', extra);
   const definition = definitionOf(inner);
   const recover = guarded('the fallback', fallback);
   return inherit(definition, {

@@ -15,7 +15,7 @@ import { checkQueryable, checkRepeatable } from './checks.js';
 import { isDateLike } from './dates.js';
 import { valueAt } from './fields.js';
 import { isStoredAs } from './stored-equality.js';
-import { compared, eachSpelling, subjectOf, written } from './subjects.js';
+import { compared, eachSpelling, subjectOf, unlessJsonNull, written } from './subjects.js';
 
 /** Rows whose model equals one of `models`, in any declared spelling and any older format. */
 export function isOneOf(codec: ColumnCodec, given: readonly unknown[]): SqlFragment {
@@ -52,17 +52,18 @@ export function isOneOf(codec: ColumnCodec, given: readonly unknown[]): SqlFragm
   if (others.length === 0) return own;
   // A row in one format gives NULL when it is compared in another, as does a placeholder that a format cannot hold.
   const any = combined([own, ...others], 'OR');
+  const { readsNull } = traitsOf(converter).nulls;
   const isPlain =
     !codec.within &&
-    !traitsOf(converter).nulls.readsNull &&
+    !readsNull &&
     [converter, ...formats].every(isComparedPlainly) &&
     !models.some((model) => model instanceof Pending);
   if (isPlain) return any;
   const { within, dialect } = codec;
   const value =
-    within && !codec.isCoalesced
+    within && !codec.isCoalesced && !readsNull
       ? fragment`NULLIF(${dialect.documents.child(within.document, within.path)}, 'null')`
-      : compared(codec);
+      : readsNull ? compared(codec) : unlessJsonNull(codec);
   return fragment`(${any} AND CASE WHEN ${value} IS NOT NULL THEN ${any} IS TRUE END)`;
 }
 

@@ -40,7 +40,7 @@ function hasItem(codec: ColumnCodec, items: AnyConverter, model: unknown): SqlFr
   const array = compared(asDocument(codec));
   const { search, nulls } = traitsOf(items);
   const formats = [items, ...(search.spellings ?? []).flatMap(({ format }) => format ?? [])];
-  if (model == null || formats.every((format) => format.storage.kind !== 'json' && !isDateLike(format))) {
+  if (model == null || formats.every(hasFewSpellings)) {
     const isWhole = !codec.within && !traitsOf(codec.converter).nulls.readsNull;
     const texts = spellingsOf(codec, items, model, (json) => JSON.stringify(json ?? null));
     return documents.hasScalar(array, texts, isWhole ? [subjectOf(codec), codec.handler] : undefined);
@@ -52,6 +52,18 @@ function hasItem(codec: ColumnCodec, items: AnyConverter, model: unknown): SqlFr
     const ifNull = bound(model.map((given) => (given == null ? 'null' : null)));
     return fragment`(${isEqual} OR CAST(${json} AS TEXT) = ${ifNull})`;
   });
+}
+
+/** Whether the JSON that reads as one item can be listed, so that an index can look each up. */
+function hasFewSpellings(format: AnyConverter): boolean {
+  const { kind, isNumber } = format.storage;
+  return kind !== 'json' && (kind !== 'decimal' || !!isNumber) && !isDateLike(format);
+}
+
+/** A number also reads from its text, and a 64-bit integer from a number. */
+function inOtherJsonType(stored: unknown, json: unknown): unknown[] {
+  if (typeof json === 'number') return [String(json)];
+  return typeof stored === 'bigint' && Number.isSafeInteger(Number(stored)) ? [Number(stored)] : [];
 }
 
 function spellingsOf(
@@ -66,12 +78,11 @@ function spellingsOf(
     if (item != null) checkRepeatable({ ...codec, converter: items }, item);
     const stored = [[items.encode(item), items] as const, ...(item == null ? [] : otherSpellings(items, item))];
     const json = stored.map(([value, { storage }]) => storedAsJson(value, storage));
-    // A number that became text when its list was retyped.
-    const asText = items.storage.kind === 'text' ? json.filter((value) => typeof value === 'number').map(String) : [];
+    const retyped = stored.flatMap(([value], index) => inOtherJsonType(value, json[index]));
     const isNullToo = isInJson && nulls.readsNull && items.equals(item, items.decode(null));
-    return [...new Set([...json, ...asText, ...(isNullToo ? [null] : [])].map(print))];
+    return [...new Set([...json, ...retyped, ...(isNullToo ? [null] : [])].map(print))];
   };
-  const most = (): number => (search.spellings ?? []).reduce((sum, each) => sum + 2 * each.most(), 2);
+  const most = (): number => (search.spellings ?? []).reduce((sum, each) => sum + 2 * each.most(), 3);
   // Null is an item like any other, so it travels in a list.
   const wrapped = model instanceof Pending ? model.map((item) => [item]) : model instanceof Verbatim ? model : [model];
   return eachSpelling(codec, wrapped, { spell: spell as (model: unknown) => string[], most }).map((text) =>

@@ -17,7 +17,8 @@ import { handlerFor } from './types.js';
 
 // An item as JSON of its own. Looking it up in the list by its path would take quadratic time.
 const ITEM =
-  "CASE WHEN TYPE IN ('object', 'array') THEN VALUE WHEN TYPE IN ('true', 'false', 'null') THEN TYPE ELSE json_quote(ATOM) END";
+  "CASE WHEN TYPE IN ('object', 'array') THEN VALUE WHEN TYPE IN ('true', 'false', 'null') THEN TYPE " +
+  "WHEN TYPE = 'text' THEN json_quote(ATOM) ELSE quote(ATOM) END";
 // A function takes at most 127 arguments.
 const PATHS_AT_ONCE = 100;
 
@@ -41,7 +42,18 @@ export const documents: Documents = {
     }
     return ifOfType('object', object, rest);
   },
-  length: (array) => ifOfType('array', array, fragment`json_array_length(${array})`),
+  tuple: (parts) => fragment`(${joined(parts.map((part) => fragment`quote(${part})`), " || ',' || ")})`,
+  collect(kind, json, keyOf) {
+    const keys = fragment`${keyOf(['LIST_ITEM'])} AS ITEM_KEY FROM ${rowsOf(json, [ITEM])}`;
+    const all = {
+      array: fragment`quote(ITEM_KEY)) FROM (SELECT ${keys} ORDER BY LIST_KEY)`,
+      set: fragment`quote(ITEM_KEY)) FROM (SELECT DISTINCT ${keys} ORDER BY 1)`,
+      record: fragment`quote(LIST_KEY) || ':' || NULLIF(quote(ITEM_KEY), 'NULL')) FROM (SELECT LIST_KEY, ${keys} ORDER BY 1)`,
+    }[kind];
+    return ifOfType(kind === 'record' ? 'object' : 'array', json, fragment`ifnull((SELECT group_concat(${all}), '')`);
+  },
+  isAmongItems: (key, array, keyOf) =>
+    ifOfType('array', array, fragment`${key} IN (SELECT ${keyOf(['LIST_ITEM'])} FROM ${rowsOf(array, [ITEM])})`),
   someItem: (array, condition) => someRow(array, [ITEM], condition(['LIST_ITEM'])),
   hasScalar: (array, items) =>
     someRow(
@@ -83,7 +95,8 @@ function field(document: SqlFragment, path: readonly PathSegment[], converter: A
   if (handler.columnType.name === 'text' && !storage.isNumber)
     return { expression: fragment`CAST(${value} AS TEXT)`, handler };
   return {
-    expression: using((text) => fragment`CASE WHEN ${isNumeral(text)} THEN CAST(${text} AS NUMERIC) ELSE ${text} END`),
+    // A whole number becomes an integer, so that it is also printed in one way.
+    expression: using((text) => fragment`CASE WHEN ${text} = CAST(${text} AS INTEGER) THEN CAST(${text} AS INTEGER) WHEN ${isNumeral(text)} THEN CAST(${text} AS NUMERIC) ELSE ${text} END`),
     handler: { ...(isWide(storage) ? handlerFor({ kind, precision: DOUBLE_DIGITS, scale: 0 }) : handler), ifReadable },
   };
 }
@@ -92,9 +105,12 @@ function ifOfType(type: 'object' | 'array', json: SqlFragment, value: SqlFragmen
   return fragment`CASE WHEN json_type(${json}) = ${[quoteText(type)]} THEN ${value} END`;
 }
 
+function rowsOf(json: SqlFragment, item: SqlFragment): SqlFragment {
+  return fragment`(SELECT KEY AS LIST_KEY, ${item} AS LIST_ITEM FROM (SELECT ${json} AS JSON_LIST), json_each(JSON_LIST))`;
+}
+
 function someRow(array: SqlFragment, item: SqlFragment, condition: SqlFragment): SqlFragment {
-  const rows = fragment`SELECT ${item} AS LIST_ITEM FROM (SELECT ${array} AS JSON_LIST), json_each(JSON_LIST)`;
-  return ifOfType('array', array, fragment`EXISTS (SELECT 1 FROM (${rows}) WHERE ${condition})`);
+  return ifOfType('array', array, fragment`EXISTS (SELECT 1 FROM ${rowsOf(array, item)} WHERE ${condition})`);
 }
 
 /** A plain path is written out, so that the expression matches an index on it. Any other is bound. */
@@ -113,9 +129,10 @@ export function listHas(
   separator: string,
   condition: (part: SqlFragment) => SqlFragment,
 ): SqlFragment {
-  const mark = bound(separator);
-  const at = fragment`instr(LIST_REST, ${mark})`;
-  const next = fragment`SELECT substr(LIST_REST, 1, ${at} - 1), substr(LIST_REST, ${at} + length(${mark})) FROM LIST_ITEMS WHERE ${at} > 0`;
-  const items = fragment`WITH RECURSIVE LIST_ITEMS(LIST_ITEM, LIST_REST) AS (SELECT NULL, NULLIF(${list}, '') || ${mark} UNION ALL ${next})`;
-  return fragment`CASE WHEN ${list} IS NOT NULL THEN EXISTS (${items} SELECT 1 FROM LIST_ITEMS WHERE ${condition(['LIST_ITEM'])}) END`;
+  // Cutting off part after part would take quadratic time, so the text becomes a JSON array. No sound text has this
+  // lone surrogate, and no escape in JSON can be taken for it.
+  const mark = ['char(55296)'];
+  const quoted = fragment`json_quote(replace(NULLIF(${list}, ''), ${bound(separator)}, ${mark}))`;
+  const rows = rowsOf(fragment`'[' || replace(${quoted}, ${mark}, '","') || ']'`, ['VALUE']);
+  return fragment`CASE WHEN ${list} IS NOT NULL THEN EXISTS (SELECT 1 FROM ${rows} WHERE ${condition(['LIST_ITEM'])}) END`;
 }
