@@ -4,7 +4,7 @@ import { tsImport } from 'tsx/esm/api';
 // Only this goes through tsx. The library is measured as it is built.
 const { startPostgres } = await tsImport('../test/support/postgres-server.ts', import.meta.url);
 
-const GROUPS = ['values', 'orms', 'migrations', 'growth'];
+const GROUPS = ['values', 'orms', 'migrations', 'growth', 'filters'];
 const server = await startPostgres();
 try {
   for (const group of process.argv.length > 2 ? process.argv.slice(2) : GROUPS) {

@@ -113,8 +113,18 @@ export interface FieldCodec extends ColumnCodec {
 
 /** A field's codec and its document, unless the field has become a subquery's column. Drizzle may have aliased the document. */
 export function opened(codec: FieldCodec, subject: unknown): [ColumnCodec, SQLChunk] {
-  const inner = isSql(subject) && columnCodecOf(subject.queryChunks[0]) ? subject.queryChunks[1] : undefined;
-  if (codec.whole && isSql(inner)) return [codec.whole, inner.queryChunks[subjectOf(codec.whole).indexOf(COLUMN)]];
-  const hasFormats = codec.whole && traitsOf(codec.converter).search.spellings?.some(({ format }) => format);
-  return [hasFormats ? { ...codec, queryable: 'none' } : codec, subject as SQLChunk];
+  const [marker, inner] = isSql(subject) ? subject.queryChunks : [];
+  const whole = (columnCodecOf(marker) as FieldCodec | undefined)?.whole;
+  if (codec.whole && whole && isSql(inner)) return [whole, inner.queryChunks[subjectOf(whole).indexOf(COLUMN)]];
+  const { converter } = codec;
+  const hasFormats = codec.whole && traitsOf(converter).search.spellings?.some(({ format }) => format);
+  if (!hasFormats || converter.storage.kind === 'json') return [codec, subject as SQLChunk];
+  // The column has the type of the current format, and only text shows what an older one wrote.
+  const changes = converter.storage.kind === 'text' ? { within: undefined } : { queryable: 'none' as const };
+  return [{ ...codec, ...changes }, subject as SQLChunk];
+}
+
+/** The first chunk of a converted expression. A relational query on 0.45 rebuilds each from its chunks, without its decoder. */
+export function markerOf(codec: FieldCodec): SQLChunk {
+  return Object.assign(sql.raw('').queryChunks[0] as object, { [CODEC]: codec }) as unknown as SQLChunk;
 }

@@ -109,12 +109,23 @@ onEachDatabase((database) => {
       for (const key of ['id', 'at', 'blob', 'tags', 'total'] as const) {
         const value = field(items.doc, key);
         const groups = db.select({ value, rows: count() }).from(items).groupBy(value);
-        expect.soft(await groups.having(eq(value, first[key])).catch((e: any) => String(e.cause ?? e)), key).toEqual([{ value: first[key], rows: 1 }]);
+        expect(await groups, key).toContainEqual({ value: first[key], rows: 1 });
+        // Postgres lets no subquery name a grouped expression, and comparing a whole document takes one.
+        if (!database.isPostgres || (key !== 'tags' && key !== 'total'))
+          expect(await groups.having(eq(value, first[key])), key).toEqual([{ value: first[key], rows: 1 }]);
         const inner = db.select({ id: items.id, value: value.as('value') }).from(items).as('inner');
         expect(await db.select().from(inner).where(eq(inner.value, first[key])), key).toEqual([{ id: 1, value: first[key] }]);
         const ids = db.select({ id: items.id }).from(items).where(eq(value, first[key]));
         expect(await idsWhere(inArray(items.id, ids)), key).toEqual([1]);
       }
+    });
+
+    it('filters on a field in an older format that a subquery has selected', async () => {
+      const doc = c.object({ status: c.withLegacy(status, c.enumAsInt(Status)) });
+      const { db, items } = await openItemTable(database, { doc: converted(doc) });
+      await database.exec(`insert into item (id, doc) values (1, '{"status":${Status.Paid}}')`);
+      const inner = db.select({ status: field(items.doc, 'status').as('status') }).from(items).as('inner');
+      expect(await db.select().from(inner).where(eq(inner.status, Status.Paid))).toEqual([{ status: Status.Paid }]);
     });
 
     it('selects a field as its document reads', async () => {

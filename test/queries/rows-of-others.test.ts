@@ -347,7 +347,7 @@ onEachStore((open, database) => {
     const count = (length: number) => Array.from({ length }, (_, index) => index);
 
     it('of aliased members, dates or documents is answered', async () => {
-      const status = c.enumAsString(S, { aliases: { a: S.Paid, b: S.Paid, c: S.Paid, d: S.Paid } });
+      const status = c.enumAsString(S, { aliases: { Paid: [...'abcdefg'] } });
       const store = await open({ status, at: c.timestamp(), doc: c.object({ n: c.int() }), list: c.array(c.timestamp()) });
       const dates = count(2000).map((n) => new Date(n));
       await store.insert([{ status: S.Paid, at: dates[7], doc: { n: 7 }, list: dates }]);
@@ -359,9 +359,9 @@ onEachStore((open, database) => {
     });
 
     it("names the database's limit", async () => {
-      const store = await open({ n: c.int() });
+      const store = await open({ n: c.text() });
       const limit = database.by({ sqlite: 32_766, postgres: 65_535 });
-      const error = await rejectionOf(() => store.find(filterOf('n', ['in', count(limit + 1), []])));
+      const error = await rejectionOf(() => store.find(filterOf('n', ['in', count(limit + 1).map(String), []])));
       expect(error).toMatchObject({ code: REFUSED, operation: 'filter' });
       expect(error.message).toContain(String(limit));
     });

@@ -49,22 +49,23 @@ export function isOneOf(codec: ColumnCodec, given: readonly unknown[]): SqlFragm
       stored.filter((value) => value !== null && !(value instanceof Verbatim)),
     );
   });
-  if (others.length === 0) return own;
-  // A row in one format gives NULL when it is compared in another, as does a placeholder that a format cannot hold.
+  if (formats.size === 0) return own;
   const any = combined([own, ...others], 'OR');
-  const { readsNull } = traitsOf(converter).nulls;
   const isPlain =
     !codec.within &&
-    !readsNull &&
+    !traitsOf(converter).nulls.readsNull &&
     [converter, ...formats].every(isComparedPlainly) &&
     !models.some((model) => model instanceof Pending);
-  if (isPlain) return any;
-  const { within, dialect } = codec;
-  const value =
-    within && !codec.isCoalesced && !readsNull
-      ? fragment`NULLIF(${dialect.documents.child(within.document, within.path)}, 'null')`
-      : readsNull ? compared(codec) : unlessJsonNull(codec);
-  return fragment`(${any} AND CASE WHEN ${value} IS NOT NULL THEN ${any} IS TRUE END)`;
+  if (isPlain || models.includes(null)) return any;
+  // A row in one format gives NULL when it is compared in another, as does a placeholder that a format cannot hold.
+  return fragment`(${any} AND CASE WHEN ${inAnyFormat(codec)} IS NOT NULL THEN ${any} IS TRUE END)`;
+}
+
+/** NULL only where the model is. */
+function inAnyFormat(codec: ColumnCodec): SqlFragment {
+  const { within, dialect, converter } = codec;
+  if (traitsOf(converter).nulls.readsNull) return compared(codec);
+  return within ? fragment`NULLIF(${dialect.documents.child(within.document, within.path)}, 'null')` : unlessJsonNull(codec);
 }
 
 function isComparedPlainly(converter: AnyConverter): boolean {

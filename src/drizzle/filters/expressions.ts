@@ -1,4 +1,4 @@
-import { sql, SQL, type Column, type Placeholder, type StringChunk } from 'drizzle-orm';
+import { sql, SQL, type Column, type Placeholder } from 'drizzle-orm';
 import type { PathSegment } from '../../core/conversion-error.js';
 import { refusal } from '../../core/refusals.js';
 import { traitsOf } from '../../core/traits.js';
@@ -8,7 +8,7 @@ import { includes as includesItem } from '../../dialects/filters/includes.js';
 import { inModelOrder } from '../../dialects/filters/ranges.js';
 import { subjectOf, unlessJsonNull } from '../../dialects/filters/subjects.js';
 import { COLUMN, Pending } from '../../dialects/sql-fragment.js';
-import { codecOf, kindOf, opened, render, type FieldCodec } from '../chunks.js';
+import { codecOf, kindOf, markerOf, opened, render, type FieldCodec } from '../chunks.js';
 import { readerOf } from '../results/arrivals.js';
 
 /**
@@ -136,10 +136,8 @@ export function coalesced(value: Expression): SQL {
 
 /** Makes an expression bind and decode as a converted column does. */
 function asConverted(expression: SQL, codec: FieldCodec): SQL {
-  // A relational query on 0.45 rebuilds each expression from its chunks, so a chunk carries the codec too.
-  const marker = Object.assign(sql.raw('').queryChunks[0] as StringChunk, { [CODEC]: codec });
   const mapper = { [CODEC]: codec, mapToDriverValue: codec.write, mapFromDriverValue: readerOf(codec) };
-  return Object.assign(new SQL([marker, expression]).mapWith(mapper), mapper);
+  return Object.assign(new SQL([markerOf(codec), expression]).mapWith(mapper), mapper);
 }
 
 function convertedCodec(value: Expression): ColumnCodec {

@@ -1,5 +1,7 @@
 import type { SQL, SQLChunk } from 'drizzle-orm';
-import { isSql, kindOf, type Selected } from '../chunks.js';
+import { mapShared } from '../../core/map-shared.js';
+import { columnCodecOf, isSql, kindOf, markerOf, type FieldCodec, type Selected } from '../chunks.js';
+import type { SelectConfig } from '../saving/meetings.js';
 import { rewritten, withChunks } from '../sql-tree.js';
 import { checkOrdering, rewriteAggregate } from './aggregates.js';
 import { rewriteComparisons } from './comparisons.js';
@@ -16,11 +18,33 @@ function rewrite(query: SQL): readonly SQLChunk[] {
 
 /** The same for one selected field. */
 export function withFieldFilters(selected: Selected): Selected {
+  return withField(selected, (query) => withChunks(query, rewrite(query)));
+}
+
+/** After GROUP BY a field can be named only as it was grouped, and not also as an index has it. */
+export function withGroupedFields(config: SelectConfig, fields: readonly Selected[]): SelectConfig {
+  if (!config.groupBy?.length) return config;
+  const unindexed = (chunk: SQLChunk): SQLChunk => {
+    const codec: FieldCodec | undefined = kindOf(chunk) === 'StringChunk' ? columnCodecOf(chunk) : undefined;
+    return codec?.whole?.indexed ? markerOf({ ...codec, whole: { ...codec.whole, indexed: undefined } }) : chunk;
+  };
+  const grouped = (query: SQL): SQL => rewritten(query, ({ queryChunks }) => mapShared(queryChunks, unindexed));
+  const changed = mapShared(fields, (selected) => withField(selected, grouped));
+  return {
+    ...config,
+    // Drizzle reads a field's path only to word an error.
+    ...(changed !== fields && { fieldsFlat: changed.map((selected) => ({ path: [], ...selected })) }),
+    having: config.having && grouped(config.having),
+    orderBy: config.orderBy?.map((item) => (isSql(item) ? grouped(item) : item)),
+  };
+}
+
+function withField(selected: Selected, change: (query: SQL) => SQL): Selected {
   const { field } = selected;
   const aliased = kindOf(field) === 'SQL.Aliased' ? (field as SQL.Aliased & { isSelectionField: boolean }) : undefined;
   const query = aliased ? aliased.sql : field;
   if (!isSql(query) || aliased?.isSelectionField) return selected;
-  const changed = withChunks(query, rewrite(query));
+  const changed = change(query);
   if (changed === query) return selected;
   return { ...selected, field: aliased ? changed.as(aliased.fieldAlias) : changed };
 }

@@ -4,7 +4,7 @@ import { checkParameterCount } from '../../dialects/filters/checks.js';
 import { isVersion1, type Carries, type Flavor, type Selected } from '../chunks.js';
 import { withObjectFilters, type RelationalLevel } from '../filters/object-filters.js';
 import { isPlain } from '../filters/plain-queries.js';
-import { withFieldFilters, withFilters } from '../filters/statements.js';
+import { withFieldFilters, withFilters, withGroupedFields } from '../filters/statements.js';
 import {
   castNestedColumns,
   keepingDecoders,
@@ -114,8 +114,8 @@ export function extendDialect(sqlDialect: object, flavor: Flavor, carries: Carri
       }
 
       override buildSelectQuery(config: SelectConfig): SQL {
-        const select = super.buildSelectQuery(config);
         const fields = config.fieldsFlat ?? flattened(config.fields);
+        const select = super.buildSelectQuery(withGroupedFields(config, fields));
         checkSetOperations(fields, config, meet);
         return offeringPackedSelect(
           select,

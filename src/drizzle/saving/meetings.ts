@@ -1,4 +1,4 @@
-import { getTableColumns, isTable, type Column, type SQLChunk, type Table } from 'drizzle-orm';
+import { getTableColumns, isTable, type Column, type SQL, type SQLChunk, type Table } from 'drizzle-orm';
 import { checkAgreement, type Meeting } from '../../dialects/agreement.js';
 import { codecOf, isSql, kindOf, textOf, type Selected } from '../chunks.js';
 import { soleChunkOf } from '../filters/operands.js';
@@ -6,6 +6,9 @@ import { soleChunkOf } from '../filters/operands.js';
 export interface SelectConfig {
   readonly fields: object;
   readonly fieldsFlat?: readonly Selected[];
+  readonly groupBy?: readonly unknown[] | undefined;
+  readonly having?: SQL | undefined;
+  readonly orderBy?: readonly unknown[] | undefined;
   readonly withList?: readonly unknown[];
   readonly setOperators: readonly { readonly type: string; readonly isAll: boolean; readonly rightSelect: unknown }[];
 }
