@@ -17,6 +17,8 @@ export function fromHex(hex: string): Uint8Array {
     throw refusal('INVALID_FORMAT', hex, 'pairs of hexadecimal digits', 'Check that the column holds bytes.');
   }
   const bytes = new Uint8Array(hex.length / 2);
-  for (let index = 0; index < bytes.length; index++) bytes[index] = parseInt(hex.slice(2 * index, 2 * index + 2), 16);
+  // Letters of either case have the seventh bit set, and count from 1 in their low four.
+  const digitAt = (at: number): number => (hex.charCodeAt(at) & 15) + 9 * (hex.charCodeAt(at) >> 6);
+  for (let index = 0; index < bytes.length; index++) bytes[index] = 16 * digitAt(2 * index) + digitAt(2 * index + 1);
   return bytes;
 }
