@@ -62,7 +62,15 @@ async function paging({ db, execute, table, integer, converted, name, isPostgres
 
 async function growth({ db, tableOf, converted, includes, name }) {
   const finding = (table, condition) => async () =>
-    assert.equal((await db.select({ one: sql`1` }).from(table).where(condition())).length, 1);
+    assert.equal(
+      (
+        await db
+          .select({ one: sql`1` })
+          .from(table)
+          .where(condition())
+      ).length,
+      1,
+    );
   const lastItem = (converter, item) => async (size) => {
     const table = await tableOf(converted(converter), [count(size, item)]);
     return finding(table, () => includes(table.value, item(size - 1)));

@@ -35,7 +35,17 @@ const NO_ACCIDENT = 1e-7;
  * const legacy = typeormEncrypted({ key: process.env.OLD_KEY!, algorithm: 'aes-256-cbc', ivLength: 16 });
  */
 export function typeormEncrypted(options: TypeormEncryptedOptions): LegacyCipher {
-  const { key, algorithm, ivLength, authTagLength = 16 } = checkedOptions('typeormEncrypted', options, { key: ['string', 'function'], algorithm: 'string', ivLength: 'number', authTagLength: 'number' });
+  const {
+    key,
+    algorithm,
+    ivLength,
+    authTagLength = 16,
+  } = checkedOptions('typeormEncrypted', options, {
+    key: ['string', 'function'],
+    algorithm: 'string',
+    ivLength: 'number',
+    authTagLength: 'number',
+  });
   const [, bits, mode] = /^aes-(128|192|256)-(cbc|ctr|gcm)$/.exec(algorithm) ?? [];
   if (!mode)
     throw invalidDefinition("Found an unknown algorithm, expected AES in CBC, CTR or GCM, such as 'aes-256-cbc'.");

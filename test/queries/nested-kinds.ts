@@ -78,8 +78,20 @@ export function kindsOf({ below, oneOf }: ReturnType<typeof randomOf>) {
     `.${String(ms % 1000).padStart(3, '0')}${oneOf(finer)}`.replace(below(2) ? /\.?0*$/ : /$/, '');
   const dateText = (time: number, finer = ['', '', '000', '999', '4567', '999999']) => {
     const [zone, minutes] = oneOf<[string, number]>([
-      ...([['Z', 0], ['', 0], ['+00:00', 0], [' +00:00', 0], [' UTC', 0], ['z', 0]] as [string, number][]),
-      ...([['+14', 840], ['-0330', -210], ['+05:45', 345], ['-12:00', -720]] as [string, number][]),
+      ...([
+        ['Z', 0],
+        ['', 0],
+        ['+00:00', 0],
+        [' +00:00', 0],
+        [' UTC', 0],
+        ['z', 0],
+      ] as [string, number][]),
+      ...([
+        ['+14', 840],
+        ['-0330', -210],
+        ['+05:45', 345],
+        ['-12:00', -720],
+      ] as [string, number][]),
     ]);
     const local = new Date(time + minutes * 60_000).toISOString();
     const clock = (local.slice(11, 19) + fraction(time, finer)).replace(below(2) ? /:00$/ : /$/, '');
@@ -154,7 +166,10 @@ export function kindsOf({ below, oneOf }: ReturnType<typeof randomOf>) {
       converter: c.object(mapValues(parts, (part) => part.converter)),
       ...{ form: 'object', parts, keys: Object.keys(parts), toModel: each('toModel'), toPlain: each('toPlain') },
       pick: () => mapValues(parts, (part) => part.pick()),
-      json: (plain) => Object.fromEntries(Object.entries({ ...each('json')(plain), ...(!below(3) && { [UNKNOWN_KEY]: 1 }) }).reverse()),
+      json: (plain) =>
+        Object.fromEntries(
+          Object.entries({ ...each('json')(plain), ...(!below(3) && { [UNKNOWN_KEY]: 1 }) }).reverse(),
+        ),
       hasEquality: Object.values(parts).every(isWholePart),
       isSecret: Object.values(parts).some((part) => part.isSecret),
     };
@@ -170,23 +185,27 @@ export function kindsOf({ below, oneOf }: ReturnType<typeof randomOf>) {
       pick: () => collect(distinct(Array.from({ length: below(3) }, items.pick))),
       toModel: (plain) => collect([...plain].map((item) => items.toModel(item))),
       toPlain: (model) => collect([...model].map((item) => items.toPlain(item))),
-      json: (plain) => (name === 'set' && below(2) ? [...plain].reverse() : [...plain]).map((item) => items.json(item) ?? null),
+      json: (plain) =>
+        (name === 'set' && below(2) ? [...plain].reverse() : [...plain]).map((item) => items.json(item) ?? null),
       ...{ hasEquality: isWholePart(items), isSecret: items.isSecret },
     };
   };
 
   /** A class around the inner model. It keeps only the keys that it knows, as an application's class would. */
-  const boxed = (name: 'converter' | 'valueObject') => (inner: Kind): Kind => {
-    const { keys } = inner;
-    const known = (value: any) =>
-      keys && !(value instanceof Box) ? Object.fromEntries(keys.map((key) => [key, value[key]])) : value;
-    const mapping = { encode: (box: Box) => known(box.content), decode: (value: any) => new Box(known(value)) };
-    return {
-      ...{ ...inner, name: `${name}(${inner.name})` },
-      converter: name === 'converter' ? c.converter(inner.converter, mapping) : c.valueObject(Box, inner.converter, mapping),
-      ...{ toModel: (plain) => new Box(inner.toModel(plain)), toPlain: (box) => inner.toPlain(box.content) },
+  const boxed =
+    (name: 'converter' | 'valueObject') =>
+    (inner: Kind): Kind => {
+      const { keys } = inner;
+      const known = (value: any) =>
+        keys && !(value instanceof Box) ? Object.fromEntries(keys.map((key) => [key, value[key]])) : value;
+      const mapping = { encode: (box: Box) => known(box.content), decode: (value: any) => new Box(known(value)) };
+      return {
+        ...{ ...inner, name: `${name}(${inner.name})` },
+        converter:
+          name === 'converter' ? c.converter(inner.converter, mapping) : c.valueObject(Box, inner.converter, mapping),
+        ...{ toModel: (plain) => new Box(inner.toModel(plain)), toPlain: (box) => inner.toPlain(box.content) },
+      };
     };
-  };
 
   const wrappers: ((inner: Kind) => Kind)[] = [
     (inner) => objectOf({ a: maybeAbsent(inner), b: maybeAbsent(oneOf(leaves)()) }),
@@ -200,7 +219,11 @@ export function kindsOf({ below, oneOf }: ReturnType<typeof randomOf>) {
         ...{ name: `record(${inner.name})`, converter: c.record(inner.converter), form: 'record' },
         ...{ parts: { k: inner, 'l m': inner }, hasEquality: isWholePart(inner), isSecret: inner.isSecret },
         pick: () => Object.fromEntries(['k', 'l m'].filter(() => below(3)).map((key) => [key, inner.pick()])),
-        ...{ toModel: each(inner.toModel), toPlain: each(inner.toPlain), json: each((entry) => inner.json(entry) ?? null) },
+        ...{
+          toModel: each(inner.toModel),
+          toPlain: each(inner.toPlain),
+          json: each((entry) => inner.json(entry) ?? null),
+        },
       };
     },
     (inner) => {
@@ -208,7 +231,8 @@ export function kindsOf({ below, oneOf }: ReturnType<typeof randomOf>) {
       const isMapped = below(2);
       const copy = ({ a }: any) => ({ a });
       const first = isMapped ? c.converter(one.converter, { encode: copy, decode: copy }) : one.converter;
-      const each = (method: 'toModel' | 'toPlain' | 'json') => (value: any) => (value.tag === 'one' ? one : two)[method](value);
+      const each = (method: 'toModel' | 'toPlain' | 'json') => (value: any) =>
+        (value.tag === 'one' ? one : two)[method](value);
       return {
         ...{ name: `union(${isMapped ? 'mapped ' : ''}${inner.name})`, form: 'record', isSecret: inner.isSecret },
         converter: c.union('tag', { one: first, two: two.converter }),
@@ -251,16 +275,24 @@ export function kindsOf({ below, oneOf }: ReturnType<typeof randomOf>) {
               json: (plain) => `old ${JSON.stringify(plain)}`,
             }
           : {
-              converter: c.converter((isList ? c.record(inner.converter) : c.array(inner.converter)) as c.Converter<any>, {
-                encode: (model) => (isList ? { 0: model } : [model]),
-                decode: (wrapped) => wrapped[0],
-              }),
+              converter: c.converter(
+                (isList ? c.record(inner.converter) : c.array(inner.converter)) as c.Converter<any>,
+                {
+                  encode: (model) => (isList ? { 0: model } : [model]),
+                  decode: (wrapped) => wrapped[0],
+                },
+              ),
               json: (plain) => (isList ? { 0: inner.json(plain) } : [inner.json(plain)]),
             };
       const isWrapped = inner.name.includes('withLegacy');
       return {
         ...{ ...inner, name: `withLegacy(${inner.name})`, converter: c.withLegacy(inner.converter, older.converter) },
-        ...{ parts: undefined, items: undefined, hasOrder: false, hasEquality: inner.form === 'scalar' ? inner.hasEquality : isWholePart(inner) },
+        ...{
+          parts: undefined,
+          items: undefined,
+          hasOrder: false,
+          hasEquality: inner.form === 'scalar' ? inner.hasEquality : isWholePart(inner),
+        },
         json: (plain) => (below(2) || isWrapped ? inner : older).json(plain),
         cell: inner.form === 'scalar' ? (inner.cell ?? inner.json) : undefined,
       };

@@ -50,7 +50,9 @@ onEachStore((open, database) => {
       byName(({ type }) => type),
     );
 
-    await store.insert(Array.from({ length: OUR_ROWS }, (_, row) => byName(({ kind, plains }) => kind.toModel(plains[row]))));
+    await store.insert(
+      Array.from({ length: OUR_ROWS }, (_, row) => byName(({ kind, plains }) => kind.toModel(plains[row]))),
+    );
     const others = Array.from({ length: OTHER_ROWS }, (_, index) =>
       columns.map(({ kind, isDocument, plains, type }) => {
         const plain = plains[OUR_ROWS + index];
@@ -62,7 +64,9 @@ onEachStore((open, database) => {
       }),
     );
     const nulls = columns.map(({ isDocument, type }) => literal(database, isDocument ? 'null' : null, type));
-    const values = [...others, nulls, columns.map(() => 'NULL')].map((row, index) => `(${OUR_ROWS + index + 1}, ${row})`);
+    const values = [...others, nulls, columns.map(() => 'NULL')].map(
+      (row, index) => `(${OUR_ROWS + index + 1}, ${row})`,
+    );
     await database.exec(`insert into item (id, ${columns.map(({ name }) => name)}) values ${values}`);
     const rows = await store.load();
 
@@ -78,20 +82,40 @@ onEachStore((open, database) => {
         let [part, at, found]: [Kind, Filter['at'], any[]] = [kind, [name], read];
         while (part.parts && Object.keys(part.parts).length > 0 && below(3)) {
           const key = oneOf(Object.keys(part.parts));
-          [part, at, found] = [part.parts[key]!, [...at, /\d/.test(key) ? Number(key) : key], found.map((value) => value?.[key])];
+          [part, at, found] = [
+            part.parts[key]!,
+            [...at, /\d/.test(key) ? Number(key) : key],
+            found.map((value) => value?.[key]),
+          ];
         }
         const ranges = part.hasOrder ? (['gt', 'gte', 'lt', 'lte', 'between'] as const) : [];
-        const operator = oneOf<Operator>(['eq', 'eq', 'in', 'null', ...ranges, ...Array(part.items ? 3 : 0).fill('includes')]);
+        const operator = oneOf<Operator>([
+          'eq',
+          'eq',
+          'in',
+          'null',
+          ...ranges,
+          ...Array(part.items ? 3 : 0).fill('includes'),
+        ]);
         // A value of nullAs is never null, so there IsNull asks about the stored one.
         if (operator === 'null' && part.absent?.plain != null) continue;
         const of = operator === 'includes' ? part.items! : part;
         const seen = found.flatMap((value) => (value == null ? [] : operator === 'includes' ? [...value] : [value]));
-        const pick = (): any => (seen.length > 0 && below(4) ? oneOf(seen) : of.pick()) ?? (operator === 'includes' ? of.absent!.plain : pick());
+        const pick = (): any =>
+          (seen.length > 0 && below(4) ? oneOf(seen) : of.pick()) ??
+          (operator === 'includes' ? of.absent!.plain : pick());
         const isList = operator === 'in' || operator === 'between';
         const plain = isList ? [pick(), pick()] : pick();
         if (plain === undefined) continue;
-        const filter = { at, operator, operand: isList ? plain.map((each: any) => of.toModel(each)) : of.toModel(plain), not: !below(3) };
-        const expected = found.flatMap((value, index) => (holds(value, operator, plain) === !filter.not ? index + 1 : []));
+        const filter = {
+          at,
+          operator,
+          operand: isList ? plain.map((each: any) => of.toModel(each)) : of.toModel(plain),
+          not: !below(3),
+        };
+        const expected = found.flatMap((value, index) =>
+          holds(value, operator, plain) === !filter.not ? index + 1 : [],
+        );
 
         for (const way of ['find', 'findByText', 'findPrepared'] as const) {
           const answer = await store[way]?.(filter)?.catch((error) => error);
@@ -111,7 +135,8 @@ onEachStore((open, database) => {
 
     const countUnknownKeys = async () => {
       const counts: Record<string, number[]> = {};
-      for (const { name, kind } of columns) counts[`${name} ${kind.name}`] = unknownKeysIn(await database.texts('item', name));
+      for (const { name, kind } of columns)
+        counts[`${name} ${kind.name}`] = unknownKeysIn(await database.texts('item', name));
       return counts;
     };
     const before = await countUnknownKeys();

@@ -63,7 +63,9 @@ onEachDatabase((database) => {
     });
 
     it('takes a long list of values over several columns', async () => {
-      const dataSource = await openTypeorm(database, [entity('item', {}, { embeddeds: { fee: convertedColumns('fee', money) } })]);
+      const dataSource = await openTypeorm(database, [
+        entity('item', {}, { embeddeds: { fee: convertedColumns('fee', money) } }),
+      ]);
       const items = dataSource.getRepository<any>('item');
       await items.insert({ id: 1, fee: php('999.00') });
       expect(await items.countBy({ fee: In(Array.from({ length: 1100 }, (_, n) => php(`${n}.00`))) })).toBe(1);
@@ -113,8 +115,13 @@ onEachDatabase((database) => {
         // Postgres lets no subquery name a grouped expression, and comparing a whole document takes one.
         if (!database.isPostgres || (key !== 'tags' && key !== 'total'))
           expect(await groups.having(eq(value, first[key])), key).toEqual([{ value: first[key], rows: 1 }]);
-        const inner = db.select({ id: items.id, value: value.as('value') }).from(items).as('inner');
-        expect(await db.select().from(inner).where(eq(inner.value, first[key])), key).toEqual([{ id: 1, value: first[key] }]);
+        const inner = db
+          .select({ id: items.id, value: value.as('value') })
+          .from(items)
+          .as('inner');
+        expect(await db.select().from(inner).where(eq(inner.value, first[key])), key).toEqual([
+          { id: 1, value: first[key] },
+        ]);
         const ids = db.select({ id: items.id }).from(items).where(eq(value, first[key]));
         expect(await idsWhere(inArray(items.id, ids)), key).toEqual([1]);
       }
@@ -124,7 +131,10 @@ onEachDatabase((database) => {
       const doc = c.object({ status: c.withLegacy(status, c.enumAsInt(Status)) });
       const { db, items } = await openItemTable(database, { doc: converted(doc) });
       await database.exec(`insert into item (id, doc) values (1, '{"status":${Status.Paid}}')`);
-      const inner = db.select({ status: field(items.doc, 'status').as('status') }).from(items).as('inner');
+      const inner = db
+        .select({ status: field(items.doc, 'status').as('status') })
+        .from(items)
+        .as('inner');
       expect(await db.select().from(inner).where(eq(inner.status, Status.Paid))).toEqual([{ status: Status.Paid }]);
     });
 
@@ -132,7 +142,9 @@ onEachDatabase((database) => {
       const { db, items } = await openItemTable(database, { doc: converted(c.object({ at: c.timestamp() })) });
       await database.exec(`insert into item (id, doc) values (1, '{"at":"2025-05-06T23:59:59.9999999Z"}')`);
       const at = new Date('2025-05-06T23:59:59.999Z');
-      expect(await db.select({ doc: items.doc, at: field(items.doc, 'at') }).from(items)).toEqual([{ doc: { at }, at }]);
+      expect(await db.select({ doc: items.doc, at: field(items.doc, 'at') }).from(items)).toEqual([
+        { doc: { at }, at },
+      ]);
     });
 
     it('filters on fields in relational queries, updates and prepared statements', async () => {

@@ -255,7 +255,8 @@ onEachStore((open, database) => {
 
   it('finds the rows that read as a match', async () => {
     const cases = Object.entries(CASES).filter(([, { only = database.dialect }]) => only === database.dialect);
-    const byColumn = <T>(map: (each: Case) => T) => Object.fromEntries(cases.map(([, each], n) => [`c${n}`, map(each)]));
+    const byColumn = <T>(map: (each: Case) => T) =>
+      Object.fromEntries(cases.map(([, each], n) => [`c${n}`, map(each)]));
     const store = await open(
       byColumn(({ converter }) => converter),
       byColumn(({ type }) => type),
@@ -264,7 +265,9 @@ onEachStore((open, database) => {
       await fill(`c${index}`, rows);
       for (const ask of asks) {
         for (const way of ['find', 'findByText', ...(isDirect ? [] : (['findPrepared'] as const))] as const) {
-          const answer = await store[way]?.(filterOf(`c${index}`, ask))?.catch((error) => error.code ?? String(error.cause ?? error));
+          const answer = await store[way]?.(filterOf(`c${index}`, ask))?.catch(
+            (error) => error.code ?? String(error.cause ?? error),
+          );
           if (answer) expect.soft(answer, `${name}: ${ask[0]} by ${way}`).toEqual(ask[2]);
         }
       }
@@ -336,7 +339,10 @@ onEachStore((open, database) => {
     for (const name of names) {
       for (const [words, operand] of asks) {
         const plan = await store.explain(filterOf(name, [words, operand, []]));
-        const search = database.by({ sqlite: `SEARCH \\w+ USING (COVERING )?INDEX by_${name}`, postgres: `Index Cond: \\(+${name} ` });
+        const search = database.by({
+          sqlite: `SEARCH \\w+ USING (COVERING )?INDEX by_${name}`,
+          postgres: `Index Cond: \\(+${name} `,
+        });
         expect.soft(plan, `${name} ${words}`).toMatch(new RegExp(search));
       }
     }
@@ -348,13 +354,25 @@ onEachStore((open, database) => {
 
     it('of aliased members, dates or documents is answered', async () => {
       const status = c.enumAsString(S, { aliases: { Paid: [...'abcdefg'] } });
-      const store = await open({ status, at: c.timestamp(), doc: c.object({ n: c.int() }), list: c.array(c.timestamp()) });
+      const store = await open({
+        status,
+        at: c.timestamp(),
+        doc: c.object({ n: c.int() }),
+        list: c.array(c.timestamp()),
+      });
       const dates = count(2000).map((n) => new Date(n));
       await store.insert([{ status: S.Paid, at: dates[7], doc: { n: 7 }, list: dates }]);
-      const ask = (column: string, words: string, operand: unknown) => store.find(filterOf(column, [words, operand, []]));
+      const ask = (column: string, words: string, operand: unknown) =>
+        store.find(filterOf(column, [words, operand, []]));
       expect(await ask('status', 'in', count(10_000).fill(S.Paid))).toEqual([1]);
       expect(await ask('at', 'in', dates)).toEqual([1]);
-      expect(await ask('doc', 'in', count(2000).map((n) => ({ n })))).toEqual([1]);
+      expect(
+        await ask(
+          'doc',
+          'in',
+          count(2000).map((n) => ({ n })),
+        ),
+      ).toEqual([1]);
       expect(await ask('list', 'eq', dates)).toEqual([1]);
     });
 

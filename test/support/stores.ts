@@ -57,7 +57,9 @@ async function planOf({ isPostgres, client }: TestDatabase, sql: string, paramet
 async function typeormStore(database: TestDatabase, columns: Columns, types: Types = {}): Promise<Store> {
   const { items } = await openItems(
     database,
-    mapValues(columns, (converter, name) => converted(converter, { nullable: true, ...(types[name] && { type: types[name] as any }) })),
+    mapValues(columns, (converter, name) =>
+      converted(converter, { nullable: true, ...(types[name] && { type: types[name] as any }) }),
+    ),
     { parameters: 'models' },
   );
   const operators = {
@@ -72,7 +74,8 @@ async function typeormStore(database: TestDatabase, columns: Columns, types: Typ
   const selecting = (filter: Filter) => items.createQueryBuilder('i').select('i.id').where(where(filter));
   return {
     insert: (rows) => items.insert(withIds(rows)),
-    find: async (filter) => idsOf(await items.find({ select: { id: true }, where: where(filter), order: { id: 'ASC' } })),
+    find: async (filter) =>
+      idsOf(await items.find({ select: { id: true }, where: where(filter), order: { id: 'ASC' } })),
     load: () => items.find({ order: { id: 'ASC' } }),
     update: (id, values) => items.update({ id }, values),
     explain: (filter) => planOf(database, ...selecting(filter).getQueryAndParameters()),

@@ -18,7 +18,11 @@ export function nullAs<Model, Stored>(
   inner: Converter<Model, Stored>,
   value: () => Given<Model>,
 ): Converter<Model, Stored>;
-export function nullAs<Model, Stored>(inner: Converter<Model, Stored>, value: () => Model, ...extra: []): Converter<Model, Stored> {
+export function nullAs<Model, Stored>(
+  inner: Converter<Model, Stored>,
+  value: () => Model,
+  ...extra: []
+): Converter<Model, Stored> {
   checkNoOptions('nullAs', extra);
   const definition = definitionOf(inner);
   if (definition.nulls.allowsNull || definition.nulls.allowsUndefined) {

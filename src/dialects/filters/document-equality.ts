@@ -62,7 +62,10 @@ function keyOf(codec: ColumnCodec, json: SqlFragment, converter: AnyConverter, t
     return documents.tuple([tag, fragment`CASE ${tag} ${joined(cases, ' ')} END`]);
   }
   const declared = [...(fields ?? [])];
-  const rest = documents.withoutKeys(json, [...declared.map(([key]) => key), ...(tagField === undefined ? [] : [tagField])]);
+  const rest = documents.withoutKeys(json, [
+    ...declared.map(([key]) => key),
+    ...(tagField === undefined ? [] : [tagField]),
+  ]);
   const hidesKeys = [converter, currentFormat(converter)].some((each) => traitsOf(each).model.hidesKeys);
   return documents.tuple([
     ...declared.map(([key, field]) => keyOfPart(codec, documents.child(json, [key]), field, true)),

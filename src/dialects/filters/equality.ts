@@ -65,7 +65,9 @@ export function isOneOf(codec: ColumnCodec, given: readonly unknown[]): SqlFragm
 function inAnyFormat(codec: ColumnCodec): SqlFragment {
   const { within, dialect, converter } = codec;
   if (traitsOf(converter).nulls.readsNull) return compared(codec);
-  return within ? fragment`NULLIF(${dialect.documents.child(within.document, within.path)}, 'null')` : unlessJsonNull(codec);
+  return within
+    ? fragment`NULLIF(${dialect.documents.child(within.document, within.path)}, 'null')`
+    : unlessJsonNull(codec);
 }
 
 function isComparedPlainly(converter: AnyConverter): boolean {

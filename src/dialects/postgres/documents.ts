@@ -15,7 +15,10 @@ import { handlerFor } from './types.js';
 
 // With [.backslash.] for the character, since a session's settings can change what that means in a literal.
 const JSON_TOKENS =
-  '^ *[[{]([][{},[:space:]]|"([^"[.backslash.]]|[[.backslash.]].)*"( *:)?|-?[0-9][-+.0-9eE]*|true|false|null)*[]}][[:space:]]*$'.replaceAll(' *', '[[:space:]]*');
+  '^ *[[{]([][{},[:space:]]|"([^"[.backslash.]]|[[.backslash.]].)*"( *:)?|-?[0-9][-+.0-9eE]*|true|false|null)*[]}][[:space:]]*$'.replaceAll(
+    ' *',
+    '[[:space:]]*',
+  );
 
 export const documents: Documents = {
   of(column, handler, isContainer) {
@@ -45,7 +48,11 @@ export const documents: Documents = {
   withoutKeys: (object, keys) =>
     ifOfType('object', object, fragment`(${object})${keys.flatMap((key) => [' - ', ...step(key)])}`),
   // A function takes at most 100 arguments.
-  tuple: (parts) => fragment`(${joined(parts.map((part) => fragment`jsonb_build_array(${part})`), ' || ')})`,
+  tuple: (parts) =>
+    fragment`(${joined(
+      parts.map((part) => fragment`jsonb_build_array(${part})`),
+      ' || ',
+    )})`,
   collect(kind, json, keyOf) {
     const key = keyOf(['LIST_ITEM']);
     const all = {

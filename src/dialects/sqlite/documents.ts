@@ -42,7 +42,11 @@ export const documents: Documents = {
     }
     return ifOfType('object', object, rest);
   },
-  tuple: (parts) => fragment`(${joined(parts.map((part) => fragment`quote(${part})`), " || ',' || ")})`,
+  tuple: (parts) =>
+    fragment`(${joined(
+      parts.map((part) => fragment`quote(${part})`),
+      " || ',' || ",
+    )})`,
   collect(kind, json, keyOf) {
     const keys = fragment`${keyOf(['LIST_ITEM'])} AS ITEM_KEY FROM ${rowsOf(json, [ITEM])}`;
     const all = {
@@ -96,7 +100,10 @@ function field(document: SqlFragment, path: readonly PathSegment[], converter: A
     return { expression: fragment`CAST(${value} AS TEXT)`, handler };
   return {
     // A whole number becomes an integer, so that it is also printed in one way.
-    expression: using((text) => fragment`CASE WHEN ${text} = CAST(${text} AS INTEGER) THEN CAST(${text} AS INTEGER) WHEN ${isNumeral(text)} THEN CAST(${text} AS NUMERIC) ELSE ${text} END`),
+    expression: using(
+      (text) =>
+        fragment`CASE WHEN ${text} = CAST(${text} AS INTEGER) THEN CAST(${text} AS INTEGER) WHEN ${isNumeral(text)} THEN CAST(${text} AS NUMERIC) ELSE ${text} END`,
+    ),
     handler: { ...(isWide(storage) ? handlerFor({ kind, precision: DOUBLE_DIGITS, scale: 0 }) : handler), ifReadable },
   };
 }
