@@ -2,6 +2,7 @@ import type { AnyConverter } from '../../core/converter.js';
 import { traitsOf, type Spelling } from '../../core/traits.js';
 import { codecWith, columnError, handlerOfFormat, type ColumnCodec } from '../column-codec.js';
 import {
+  bound,
   combined,
   fragment,
   isAmong,
@@ -100,16 +101,20 @@ function inFormat(codec: ColumnCodec, format: AnyConverter, stored: readonly unk
     !dialect.keepsText(codec.handler.columnType)
   )
     return [];
-  // Only a numeral could stand in a number column.
-  const isNoNumeral = (value: unknown): boolean => typeof value === 'string' && !/^-?\d/.test(value);
-  if (
-    !dialect.keepsText(codec.handler.columnType) &&
-    (format.storage.kind !== 'text' || isDateLike(format) || stored.every(isNoNumeral))
-  )
-    return [];
-  const problem =
-    'Found an older format that cannot be compared in a column of this type. Run rewriteColumn(), and then remove it.';
-  throw columnError(codec, 'UNSUPPORTED_FILTER', problem);
+  const holdsText = dialect.keepsText(codec.handler.columnType);
+  if (!holdsText && (format.storage.kind !== 'text' || isDateLike(format))) return [];
+  const checkInNoRow = (value: unknown): null => {
+    // Only a numeral could stand in a number column.
+    if (!holdsText && typeof value === 'string' && !/^-?\d/.test(value)) return null;
+    const problem =
+      'Found an older format that cannot be compared in a column of this type. Run rewriteColumn(), and then remove it.';
+    throw columnError(codec, 'UNSUPPORTED_FILTER', problem);
+  };
+  // A placeholder is checked when it is bound, so it needs a condition, which is never true.
+  return stored.flatMap((value) => {
+    const later = mapOperand(value, checkInNoRow);
+    return later ? [fragment`CAST(${bound(later)} AS TEXT) IS NOT NULL`] : [];
+  });
 }
 
 /** The value for one parameter in SQL that the application wrote. */

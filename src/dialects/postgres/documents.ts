@@ -73,7 +73,7 @@ export const documents: Documents = {
         'OR',
       );
     const exact = ifOfType('array', array, has(array));
-    if (!column || column[1].isJsonText) return exact;
+    if (column?.[1].columnType.name !== 'jsonb') return exact;
     // A GIN index serves the first part, and the planner drops the second unless the condition is negated.
     return fragment`(${has(parsed(...column))} OR (${exact} IS NOT FALSE AND NULL))`;
   },
