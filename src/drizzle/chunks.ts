@@ -126,5 +126,5 @@ export function opened(codec: FieldCodec, subject: unknown): [ColumnCodec, SQLCh
 
 /** The first chunk of a converted expression. A relational query on 0.45 rebuilds each from its chunks, without its decoder. */
 export function markerOf(codec: FieldCodec): SQLChunk {
-  return Object.assign(sql.raw('').queryChunks[0] as object, { [CODEC]: codec }) as unknown as SQLChunk;
+  return Object.assign(sql.raw('').queryChunks[0] as object, { [CODEC]: codec });
 }

@@ -28,7 +28,7 @@ export function includes(codec: ColumnCodec, model: unknown): SqlFragment {
     throw columnError(codec, 'UNSUPPORTED_FILTER', problem);
   }
   if (layout?.name !== 'delimited') return hasItem(codec, items, model);
-  const texts = spellingsOf(codec, items, model, (json) => String(json as string));
+  const texts = spellingsOf(codec, items, model, (json) => String(json));
   const isPadded = layout.settings?.trim !== false;
   return dialect.listHas(compared(codec), String(layout.settings?.separator), (part) =>
     isAmong(isPadded ? dialect.trimmed(part) : part, texts),
@@ -85,9 +85,7 @@ function spellingsOf(
   const most = (): number => (search.spellings ?? []).reduce((sum, each) => sum + 2 * each.most(), 3);
   // Null is an item like any other, so it travels in a list.
   const wrapped = model instanceof Pending ? model.map((item) => [item]) : model instanceof Verbatim ? model : [model];
-  return eachSpelling(codec, wrapped, { spell: spell as (model: unknown) => string[], most }).map((text) =>
-    bound(text as string),
-  );
+  return eachSpelling(codec, wrapped, { spell, most }).map((text) => bound(text as string));
 }
 
 /** Each wanted bit must be in one of the listed names, since a name may stand for several. */
