@@ -153,11 +153,10 @@ export const NO_TRAITS = { shape: {}, model: {}, nulls: {}, search: {} } as cons
 export const TRAITS = Symbol.for('orm-converters.traits');
 
 export function traitsOf<Model, Stored>(converter: Converter<Model, Stored>): Traits<Model, Stored> {
+  const traits = (converter as { [TRAITS]?: Traits<Model, Stored> } | undefined)?.[TRAITS];
+  if (traits) return traits;
   checkConverter(converter);
-  const traits = Reflect.get(converter, TRAITS) as Traits<Model, Stored> | undefined;
-  return (
-    traits ?? { ...NO_TRAITS, reader: unwrapping(converter.storage, (stored) => converter.decode(stored as Stored)) }
-  );
+  return { ...NO_TRAITS, reader: unwrapping(converter.storage, (stored) => converter.decode(stored as Stored)) };
 }
 
 /** The reader of a converter that wraps no other. */

@@ -59,7 +59,13 @@ export function bound(value: Bound['value']): SqlFragment {
 
 /** Only fragments can be interpolated, so a value never becomes SQL text by mistake. */
 export function fragment(texts: TemplateStringsArray, ...parts: readonly SqlFragment[]): SqlFragment {
-  return texts.flatMap((text, index) => [text, ...(parts[index] ?? [])]);
+  // `flatMap` takes several times as long, and this runs for each filter.
+  const result: SqlFragment[number][] = [];
+  texts.forEach((text, index) => {
+    result.push(text);
+    for (const part of parts[index] ?? []) result.push(part);
+  });
+  return result;
 }
 
 export const COLUMN_AS_TEXT: SqlFragment = ['CAST(', COLUMN, ' AS TEXT)'];

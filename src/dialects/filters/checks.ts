@@ -40,8 +40,8 @@ export function checkSortable(codec: ColumnCodec): void {
 /** An `encode` with a random part, such as a salt, gives a value that no row holds. */
 export function checkRepeatable(codec: ColumnCodec, model: unknown): void {
   const { converter } = codec;
-  if (!traitsOf(converter).model.isMapped && !traitsOf(converter).shape.items && converter.storage.kind !== 'json')
-    return;
+  const traits = traitsOf(converter);
+  if (!traits.model.isMapped && !traits.shape.items && converter.storage.kind !== 'json') return;
   const write = jsonWriter(converter);
   if (sameJson(write(model), write(model))) return;
   const problem =

@@ -1,4 +1,5 @@
 import type { AnyConverter } from '../../core/converter.js';
+import { unlessRefused } from '../../core/refusals.js';
 import { traitsOf, type Spelling } from '../../core/traits.js';
 import { codecWith, columnError, handlerOfFormat, type ColumnCodec } from '../column-codec.js';
 import {
@@ -16,11 +17,13 @@ import { checkQueryable, checkRepeatable } from './checks.js';
 import { isDateLike } from './dates.js';
 import { valueAt } from './fields.js';
 import { isStoredAs } from './stored-equality.js';
-import { compared, eachSpelling, subjectOf, unlessJsonNull, written } from './subjects.js';
+import { compared, eachSpelling, operand, subjectOf, unlessJsonNull, written } from './subjects.js';
 
 /** Rows whose model equals one of `models`, in any declared spelling and any older format. */
 export function isOneOf(codec: ColumnCodec, given: readonly unknown[]): SqlFragment {
   checkQueryable(codec, 'equality');
+  const usual = given.length === 1 ? isWrittenValue(codec, given[0]) : undefined;
+  if (usual) return usual;
   const models = [...new Set(given)];
   if (models.length === 0) return ['1 = 0'];
   if (codec.item)
@@ -59,7 +62,26 @@ export function isOneOf(codec: ColumnCodec, given: readonly unknown[]): SqlFragm
     !models.some((model) => model instanceof Pending);
   if (isPlain || models.includes(null)) return any;
   // A row in one format gives NULL when it is compared in another, as does a placeholder that a format cannot hold.
-  return fragment`(${any} AND CASE WHEN ${inAnyFormat(codec)} IS NOT NULL THEN ${any} IS TRUE END)`;
+  const operands = models.flatMap((model) =>
+    model instanceof Pending ? [bound(mapOperand(model, () => 'given'))] : [],
+  );
+  const sides = [inAnyFormat(codec), ...operands.map((flag) => fragment`CAST(${flag} AS TEXT)`)];
+  const isKnown = combined(
+    sides.map((side) => fragment`${side} IS NOT NULL`),
+    'AND',
+  );
+  return fragment`(${any} AND CASE WHEN ${isKnown} THEN ${any} IS TRUE END)`;
+}
+
+/** A short way for the usual filter: one model with one stored form, in a column of its own. */
+function isWrittenValue(codec: ColumnCodec, model: unknown): SqlFragment | undefined {
+  const { converter, handler } = codec;
+  const { search, nulls } = traitsOf(converter);
+  if (model == null || model instanceof Pending || model instanceof Verbatim || codec.within || codec.item)
+    return undefined;
+  if (search.spellings || nulls.readsNull || handler.comparable || !isComparedPlainly(converter)) return undefined;
+  const value = unlessRefused(() => (checkRepeatable(codec, model), codec.write(model)), undefined);
+  return value === undefined ? undefined : [...subjectOf(codec), ' = ', ...operand(codec, value)];
 }
 
 /** NULL only where the model is. */
