@@ -3,7 +3,8 @@ import { sqlite } from '../dialects/sqlite/index.js';
 import type { Driver } from './driver.js';
 
 type Row = Record<string, unknown>;
-type Callback = (error: unknown, rows?: Row[]) => void;
+/** It is called on the statement, where TypeORM looks for the count of changed rows. */
+type Callback = (this: unknown, error: unknown, rows?: Row[]) => void;
 
 interface Client {
   all(sql: string, values: unknown[], callback: Callback): unknown;
@@ -20,11 +21,12 @@ export const sqlite3: Driver<Client> = {
   exactClient: (client, isConverted) => ({
     run: (...args) => client.run(...args),
     all: (sql, values, callback) =>
-      client.all(sql, values, (error, rows = []) => {
+      client.all(sql, values, function (error, rows = []) {
         const rounded = Object.keys(rows[0] ?? {}).filter(
           (name) => isConverted(name) && rows.some((row) => isUnsafe(row[name])),
         );
-        if (rounded.length === 0 || !/^(?:\/\*.*?\*\/ )?(?:SELECT|WITH) /s.test(sql)) return callback(error, rows);
+        if (rounded.length === 0 || !/^(?:\/\*.*?\*\/ )?(?:SELECT|WITH) /s.test(sql))
+          return callback.call(this, error, rows);
         // Of two result columns with one name, a row holds the last.
         const texts = rounded
           .map(quoteIdentifier)

@@ -27,9 +27,11 @@ export function typeormProjects(library: any[], timeouts: object): any[] {
   const line03 = { typeorm: root('typeorm-0.3'), 'nestjs-paginate': compat('nestjs-paginate-12') };
   const oldest = { typeorm: compat('typeorm-0.3.20'), 'better-sqlite3': compat('better-sqlite3-9') };
   const withDrivers = { sqlite3: compat('sqlite3'), 'sql.js': compat('sql.js') };
+  // nestjs-paginate loads it, and it must be of the same line as NestJS.
+  const packages = { ...withDrivers, '@nestjs/swagger': compat('nestjs-swagger-12') };
   return [
-    project('packages+typeorm-1', [...others, ...drivers], withDrivers, library, timeouts),
-    project('packages+typeorm-0.3', [...others, ...drivers], { ...line03, ...withDrivers }, library, old),
+    project('packages+typeorm-1', [...others, ...drivers], packages, library, timeouts),
+    project('packages+typeorm-0.3', [...others, ...drivers], { ...line03, ...packages }, library, old),
     project('typeorm-0.3.20', [...own, ...drivers], { ...oldest, ...withDrivers }, library, old),
     project(
       'typeorm-0.3.25',
