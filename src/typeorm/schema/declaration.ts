@@ -31,7 +31,10 @@ export function declarations(
   byConvention: ConventionLookup,
 ): (column: Column) => Declaration | undefined {
   const copiesOf = copyFinder(columns);
-  const targetsOf = (column: Column): Column[] => copiesOf(column).flatMap((copy) => copy.referencedColumn ?? []);
+  const targetsOf = (column: Column): Column[] => [
+    ...copiesOf(column).flatMap((copy) => copy.referencedColumn ?? []),
+    ...constrainedTo(column),
+  ];
   const reachedFrom = (column: Column): Set<Column> => {
     const reached = new Set(targetsOf(column));
     for (const target of reached) for (const next of targetsOf(target)) reached.add(next);
@@ -69,6 +72,12 @@ function copyFinder(columns: Iterable<Column>): (column: Column) => Column[] {
     byEntity
       .get(entityMetadata)
       ?.filter((other) => other.databaseName === databaseName && other.propertyName === propertyName) ?? [];
+}
+
+/** Early versions of TypeORM 0.3 make no copies. The column notes only its last target, and the constraints have the rest. */
+function constrainedTo(column: Column): Column[] {
+  const keys = column.referencedColumn ? column.entityMetadata.foreignKeys : [];
+  return keys.flatMap(({ columns, referencedColumns }) => referencedColumns[columns.indexOf(column)] ?? []);
 }
 
 function explicit(column: Column): Declaration | undefined {
