@@ -123,7 +123,8 @@ onEachDatabase((database) => {
       lose(dataSource);
       const causes = [];
       for (const [name, run, result, stored = ['100', '100']] of OPERATIONS) {
-        const outcome = await run(dataSource.manager).catch((error) => error);
+        // Some versions throw before they return a promise.
+        const outcome = await (async () => run(dataSource.manager))().catch((error) => error);
         if (outcome?.code === 'SETUP_REQUIRED') causes.push(outcome.message);
         else expect(outcome instanceof c.ConversionError ? 'refused' : outcome, name).toEqual(result);
         expect(await database.texts('item', 'price'), name).toEqual(outcome instanceof Error ? ['100', '100'] : stored);

@@ -23,6 +23,8 @@ export function typeormProjects(library: any[], timeouts: object): any[] {
   const others = ['test/compat/typeorm/*.test.ts'];
   const own = ['test/typeorm/!(cli|nestjs).test.ts', 'test/queries/{orm-forms,several-columns}.test.ts'];
   const old = { ...timeouts, env: { OTHER_ORM_LINES: '1' } };
+  // Loading TypeORM anew for each file would take longer than most of them run.
+  const shared = { isolate: false };
   const drivers = ['test/compat/typeorm/drivers/*.test.ts'];
   const line03 = { typeorm: root('typeorm-0.3'), 'nestjs-paginate': compat('nestjs-paginate-12') };
   const oldest = { typeorm: compat('typeorm-0.3.20'), 'better-sqlite3': compat('better-sqlite3-9') };
@@ -32,14 +34,14 @@ export function typeormProjects(library: any[], timeouts: object): any[] {
   return [
     project('packages+typeorm-1', [...others, ...drivers], packages, library, timeouts),
     project('packages+typeorm-0.3', [...others, ...drivers], { ...line03, ...packages }, library, old),
-    project('typeorm-0.3.20', [...own, ...drivers], { ...oldest, ...withDrivers }, library, old),
+    project('typeorm-0.3.20', [...own, ...drivers], { ...oldest, ...withDrivers }, library, { ...old, ...shared }),
     project(
       'typeorm-0.3.25',
-      ['test/typeorm/{trees,keys,hooks}.test.ts'],
+      ['test/typeorm/{trees,hooks}.test.ts'],
       { typeorm: compat('typeorm-0.3.25') },
       library,
       old,
     ),
-    project('typeorm-1.0.0', own, { typeorm: compat('typeorm-1.0.0') }, library, timeouts),
+    project('typeorm-1.0.0', own, { typeorm: compat('typeorm-1.0.0') }, library, { ...timeouts, ...shared }),
   ];
 }

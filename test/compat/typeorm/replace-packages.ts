@@ -6,10 +6,6 @@ const loader = Module as any;
 const resolveFilename = loader._resolveFilename;
 
 loader._resolveFilename = function (request: string, ...rest: unknown[]) {
-  const [name, ...path] = request.split('/') as [string];
-  return resolveFilename.call(
-    this,
-    Object.hasOwn(packages, name) ? [packages[name], ...path].join('/') : request,
-    ...rest,
-  );
+  const name = Object.keys(packages).find((each) => `${request}/`.startsWith(`${each}/`));
+  return resolveFilename.call(this, name ? packages[name] + request.slice(name.length) : request, ...rest);
 };
