@@ -85,6 +85,13 @@ onEachDatabase((database) => {
         ['(o.status, o.open) IN ((:a, :yes), (:b, :yes))', { a: Pending, b: InTransit, yes: true }, [1]],
         ['o.contact = :e', { e: Email.parse('a@3') }, [3]],
         ['o.status = :s', { s: null }, []],
+        // An optional filter. Postgres knows the parameter's type only from the comparison.
+        ['o.status = :s OR :s IS NULL', { s: Paid }, [2, 4]],
+        ['o.status = :s OR :s IS NULL', { s: null }, [1, 2, 3, 4]],
+        ['o.tier = :t AND :t is not null', { t: 'low' }, [1]],
+        ['CAST(:open AS boolean) IS NULL OR o.open = :open', { open: false }, [3]],
+        ['o.status = CAST(:s AS integer)', { s: Paid }, [2, 4]],
+        ['o.open = CAST(:open AS boolean)', { open: false }, [3]],
         ['o.id IN (SELECT x.id FROM orders x WHERE state = :s)', { s: InTransit }, [3]],
         [
           'EXISTS (SELECT 1 FROM (SELECT n.id, n.state AS s FROM orders n) t WHERE t.id = o.next AND t.s = :s)',
@@ -96,6 +103,12 @@ onEachDatabase((database) => {
           { b: false },
           [3],
         ],
+        ['o.previous = COALESCE(:s, o.previous) AND COALESCE(:b, o.open) = o.open', { s: Paid, b: false }, [3]],
+        ['o.status <> COALESCE(:s, o.status)', { s: null }, []],
+        ['o.status = CASE WHEN o.id = :id THEN :a ELSE (SELECT :b) END', { id: 1, a: Pending, b: InTransit }, [1, 3]],
+        ['o.tip > COALESCE(:tip, 0)', { tip: '2.00' }, [3]],
+        ['o.status IN (VALUES (:a), (:b))', { a: Pending, b: InTransit }, [1, 3]],
+        [`o.status = :s COLLATE ${database.by({ postgres: '"C"', sqlite: 'NOCASE' })}`, { s: Pending }, [1]],
         // These are no direct comparisons, or of no converted column.
         ['lower(o.status) = :s', { s: 'intransit' }, [3]],
         ['o.price + 0 = :p', { p: 500 }, [1]],
@@ -106,6 +119,9 @@ onEachDatabase((database) => {
       ];
       if (database.isPostgres) {
         cases.push(
+          ['o.status = ANY(ARRAY[:...list])', { list: [Paid, Pending] }, [1, 2, 4]],
+          ["o.status <> ALL(ARRAY[:s, 'Pending']::text[])", { s: Paid }, [3]],
+          ['o.status = ANY(:list::int[])', { list: [Pending] }, [1]],
           ['o.status = ANY(:list)', { list: [Paid] }, [2, 4]],
           ['o.status <> ALL(:list::text[])', { list: [Paid] }, [1, 3]],
           ["o.note <> $q$'$q$ AND o.note <> E'\\'' /* /* ' */ */ AND o.status = :s::varchar", { s: Pending }, [1]],
@@ -178,12 +194,29 @@ onEachDatabase((database) => {
     expect(dataSource.warnings).toEqual([expect.stringMatching(/orders\.price.*parameters: 'models'/)]);
   });
 
+  it('warns of text that spells a model, as a query string sends it', async () => {
+    const { ids, dataSource } = await openOrders();
+    expect([await ids('o.open = :v', { v: 'N' }), dataSource.warnings]).toEqual([[3], []]);
+    await ids('o.status = :v', { v: '1' });
+    expect(dataSource.warnings).toEqual([expect.stringMatching(/orders\.state.*parameters: 'models'/)]);
+  });
+
+  it('converts the values that a CASE assigns, and refuses a range that an expression would turn around', async () => {
+    const { orders, ids } = await openOrders();
+    const status = () => 'CASE id WHEN :id THEN :a ELSE COALESCE(:b, state) END';
+    await orders.createQueryBuilder().update().set({ status }).setParameters({ id: 2, a: Paid, b: Pending }).execute();
+    expect(await database.texts('orders', 'state')).toEqual(['Pending', 'Paid', 'Pending', 'Pending']);
+    const error = await rejectionOf(() => ids('o.previous > COALESCE(:s, o.previous)', { s: Paid }));
+    expect(error.code).toBe('UNSUPPORTED_FILTER');
+  });
+
   it("with 'models', converts what could be either, takes spelled numbers, and refuses a stored value", async () => {
     const { ids } = await openOrders({ parameters: 'models' });
     expect(await ids('o.price = :v', { v: 500 })).toEqual([2, 4]);
     expect(await ids('o.status = :s AND o.open = :b AND o.price = :p', { s: '1', b: 'true', p: '500' })).toEqual([
       2, 4,
     ]);
+    expect(await ids('o.price = CAST(:v AS numeric(10, 2))', { v: 5 })).toEqual([1]);
     expect(await ids('o.at > :v', { v: at(2).toISOString() })).toEqual([3]);
     const [ciphertext] = await database.texts('orders', 'ssn');
     for (const [property, v] of [
@@ -205,7 +238,13 @@ onEachDatabase((database) => {
     ]);
     const cases: [string, unknown][] = [['i.states = :v', [Paid, InTransit]]];
     if (database.isPostgres)
-      cases.push([':v = ANY(i.states)', Paid], ['i.states && :v', [InTransit]], [':v <@ i.states', [Paid]]);
+      cases.push(
+        [':v = ANY(i.states)', Paid],
+        ['i.states && :v', [InTransit]],
+        [':v <@ i.states', [Paid]],
+        ['i.states @> ARRAY[:...v]', [Paid, InTransit]],
+        ['ARRAY[:v]::text[] && i.states', Paid],
+      );
     for (const [condition, v] of cases)
       expect(await items.createQueryBuilder('i').where(condition, { v }).getMany(), condition).toMatchObject([
         { id: 1 },
@@ -247,7 +286,9 @@ onEachDatabase((database) => {
     const post = entity('post', key, {
       relations: { tags: many, notes: { type: 'one-to-many', target: 'tag', inverseSide: 'post' } },
     });
-    const tag = entity('tag', key, { relations: { post: { type: 'many-to-one', target: 'post' } } });
+    const tag = entity('tag', key, {
+      relations: { post: { type: 'many-to-one', target: 'post', inverseSide: 'notes' } },
+    });
     const dataSource = await openTypeorm(database, [post, tag], { parameters: 'models' });
     const { manager } = dataSource;
     await manager.save(tag, [{ id: 1 }, { id: 100 }]);

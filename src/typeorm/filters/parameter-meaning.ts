@@ -44,7 +44,7 @@ export function modelsAmong(
   const areModels = isFromObject || (kinds.includes('model') && !kinds.includes('stored'));
   return values.map((value, index) => {
     const kind = kinds[index];
-    if (kind === 'either' && !areModels) warnOnce(state, codec);
+    if (kind === 'either' ? !areModels : kind === 'stored' && spellsOtherValue(codec, value)) warnOnce(state, codec);
     return kind === undefined || kind === 'stored' || (kind === 'either' && !areModels) ? asItIs(value) : value;
   });
 }
@@ -64,6 +64,13 @@ export function isOwnStoredForm(codec: ColumnCodec, model: unknown): boolean {
       ),
     false,
   );
+}
+
+/** A query string's `'1'` is bound as it is, though a plain column would have taken it for the member 1. */
+function spellsOtherValue(codec: ColumnCodec, value: unknown): boolean {
+  const isOther = (model: unknown): boolean => !isSameStored(codec, value, codec.write(model));
+  const models = typeof value === 'string' && !codec.item ? spelledBy(value, codec) : [];
+  return models.some((model) => unlessRefused(() => isOther(model), false));
 }
 
 function kindOfValue(codec: ColumnCodec, value: unknown): Kind {

@@ -1,11 +1,12 @@
 import type { ColumnCodec } from '../../dialects/column-codec.js';
 import { Verbatim } from '../../dialects/sql-fragment.js';
 import { codecOf, type Entity } from '../conversion.js';
-import type { Comparison, Operand } from '../sql-text/comparisons.js';
+import { testedForNull, type Comparison } from '../sql-text/comparisons.js';
+import type { Operand } from '../sql-text/operands.js';
 import { columnMeant, isStoredParameter, isTypeormParameter } from '../sql-text/tables.js';
 import type { State } from '../state.js';
 import { render } from './conditions.js';
-import { STORED_PARAMETER } from './stored-value.js';
+import { STORED_PARAMETER, StoredValue } from './stored-value.js';
 import { planFor } from './string-plans.js';
 
 // A comparison of a converted column with a parameter is replaced by the SQL that the object condition would have.
@@ -21,6 +22,9 @@ const MIRRORED: Partial<Record<string, string>> = {
   '<@': '@>',
   '&&': '&&',
 };
+
+// The plan for a value that stands inside the application's own comparison. A range has the plan 'bound'.
+const VALUE_ONLY: Partial<Record<string, string>> = { '=': 'value', is: 'value', in: 'value', set: 'set' };
 
 // A cast within one of these groups leaves a parameter's meaning alone.
 const TYPE_GROUPS = [
@@ -73,11 +77,21 @@ class Rewriter {
     return text + this.sql.slice(at, end);
   }
 
-  #replacement({ left, operator, isNegated, right }: Comparison): string | undefined {
-    const condition = this.#condition(left, operator, right);
-    if (condition === undefined || operator === 'when') return condition;
+  #replacement(comparison: Comparison): string | undefined {
+    const { left, operator, isNegated, isValueOnly, right } = comparison;
+    if (isValueOnly)
+      return right[0]?.parameter?.isList ? undefined : this.#test(left, VALUE_ONLY[operator] ?? 'bound', right);
+    const optional = testedForNull(comparison);
+    const condition = optional === undefined ? this.#condition(left, operator, right) : this.#isNull(optional);
+    if (condition === undefined) return undefined;
     if (operator === 'set') return `${this.#plain(left)} = ${condition}`;
     return isNegated ? `(NOT (${condition}))` : `(${condition})`;
+  }
+
+  /** In `column = :p OR :p IS NULL`, the model would still be bound for the test, with no column to give it a type. */
+  #isNull(name: string): string | undefined {
+    const given = this.parameters[name];
+    return (given instanceof StoredValue ? given.value : given) == null ? undefined : '1 = 0';
   }
 
   #condition(left: Operand, operator: string, right: readonly Operand[]): string | undefined {
@@ -149,18 +163,26 @@ class Rewriter {
     return fragment && render(fragment, { column: this.#plain(subject), bind: (value) => this.#bind(value) });
   }
 
-  #valuesOf(operand: Operand, operator: string, { handler }: ColumnCodec): unknown[] {
-    const { name = '', isList, cast } = operand.parameter ?? {};
-    const value = Object.hasOwn(this.parameters, name) && !isStoredParameter(name) ? this.parameters[name] : undefined;
-    const keepsMeaning =
-      cast === undefined ||
-      TYPE_GROUPS.some((group) => group.test(cast.toLowerCase()) && group.test(handler.columnType.name));
-    const isMany = isList || operator === 'any' || operator === 'every';
+  #valuesOf(operand: Operand, operator: string, codec: ColumnCodec): unknown[] {
+    const { parameter, elements, cast } = operand;
+    const isMany = parameter?.isList || operator === 'any' || operator === 'every';
+    const value = elements ? this.#arrayOf(elements, !!isMany, codec) : this.#given(parameter?.name);
+    // A type with a size may be meant to round a stored value.
+    const mayRound = cast?.includes('(') && !this.state.takesModels;
+    const keepsMeaning = cast === undefined || (!mayRound && isIdleCast(cast.toLowerCase(), value, codec));
     if (value !== undefined && keepsMeaning && (!isMany || Array.isArray(value)))
       return isMany ? (value as unknown[]) : [value];
-    return [
-      new Verbatim(new Text(operand.reference || operand.parameter ? this.#plain(operand) : this.textOf(operand))),
-    ];
+    return [new Verbatim(new Text(operand.reference || parameter ? this.#plain(operand) : this.textOf(operand)))];
+  }
+
+  #given(name = ''): unknown {
+    return Object.hasOwn(this.parameters, name) && !isStoredParameter(name) ? this.parameters[name] : undefined;
+  }
+
+  /** A list for ANY may have SQL among its values, but the value of an array column cannot. */
+  #arrayOf(elements: readonly Operand[], isList: boolean, codec: ColumnCodec): unknown[] | undefined {
+    const values = elements.flatMap((element) => this.#valuesOf(element, '=', codec));
+    return isList || !values.some((value) => value instanceof Verbatim) ? values : undefined;
   }
 
   #bind(given: unknown): string {
@@ -170,6 +192,16 @@ class Rewriter {
     this.parameters[name] = value;
     return `:${name}`;
   }
+}
+
+/** A cast to the column's type changes nothing. Nor does one that was written for the plain column, to the model's type. */
+function isIdleCast(cast: string, value: unknown, { handler }: ColumnCodec): boolean {
+  const isOwnType = (item: unknown): boolean =>
+    typeof item === 'boolean' ? /^bool/.test(cast) : Number.isInteger(item) && /^(?:small|big)?int(?!erval)/.test(cast);
+  return (
+    TYPE_GROUPS.some((group) => group.test(cast) && group.test(handler.columnType.name)) ||
+    [value].flat().every(isOwnType)
+  );
 }
 
 type Pair = readonly [Operand, string, Operand];

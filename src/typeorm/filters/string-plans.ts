@@ -3,7 +3,7 @@ import { isSoundJson, sameJson } from '../../core/documents/json-value.js';
 import { unlessRefused } from '../../core/refusals.js';
 import { traitsOf } from '../../core/traits.js';
 import { columnError, type ColumnCodec } from '../../dialects/column-codec.js';
-import { checkSearchable } from '../../dialects/filters/checks.js';
+import { checkQueryable, checkSearchable } from '../../dialects/filters/checks.js';
 import { arrayFilter, containsJson, encodePart } from '../../dialects/filters/containment.js';
 import { isOneOf, singleOperand } from '../../dialects/filters/equality.js';
 import { includes } from '../../dialects/filters/includes.js';
@@ -61,7 +61,9 @@ function plan(codec: ColumnCodec, operator: string, models: readonly unknown[]):
       return arrayFilter(codec, operator, first);
     case 'includes':
       return includes(codec, first);
-    case 'when':
+    case 'bound':
+    case 'value':
+      if (operator === 'bound') checkQueryable(codec, 'order');
       return written(codec, first, (model) => singleOperand(codec, model));
     case 'set':
       return operand(codec, first instanceof Verbatim ? first : codec.write(first));

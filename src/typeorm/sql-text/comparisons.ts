@@ -1,22 +1,15 @@
-import { isStatement, resolve, scopesOf, type Reference, type Scope } from './scopes.js';
-import { isWordAmong, listOfNodes, pathOf, splitAt, words, type SqlNode } from './tree.js';
-
-/** One side of a comparison, by its place in the SQL. */
-export interface Operand {
-  readonly start: number;
-  readonly end: number;
-  readonly reference?: Reference;
-  readonly parameter?: { readonly name: string; readonly isList: boolean; readonly cast?: string };
-  /** Those of a list in parentheses. */
-  readonly items?: readonly Operand[];
-}
+import { operandOf, type Operand } from './operands.js';
+import { isStatement, scopesOf, type Scope } from './scopes.js';
+import { isWordAmong, listOfNodes, splitAt, words, type SqlNode } from './tree.js';
 
 export interface Comparison {
   readonly start: number;
   readonly end: number;
   readonly left: Operand;
-  /** In lower case, without its negation. `set` is an assignment, and `when` an arm of `CASE column`. */
+  /** In lower case, without its negation. `set` is an assignment. */
   readonly operator: string;
+  /** It spans only the value, which SQL of the application's compares with the column, as in `CASE column WHEN value`. */
+  readonly isValueOnly?: boolean;
   readonly isNegated: boolean;
   readonly right: readonly Operand[];
 }
@@ -41,11 +34,20 @@ const BOUNDARIES =
 export function comparisonsIn(nodes: readonly SqlNode[], outer: Scope): Comparison[] {
   const parts = isStatement(nodes) ? scopesOf(nodes, outer) : [[nodes, outer] as const];
   return parts.flatMap(([part, scope]) => [
-    ...ownComparisons(part, scope),
+    ...ownComparisons(part, scope).flatMap((comparison) => [comparison, ...outcomesOf(comparison)]),
     ...part.flatMap(({ text, children }) =>
       children ? [...(text === '(' ? [] : armsOf(children, scope)), ...comparisonsIn(children, scope)] : [],
     ),
   ]);
+}
+
+export function operandsOf({ left, right }: Comparison): Operand[] {
+  return [left, ...right].flatMap((operand) => operand.items ?? operand.elements ?? operand);
+}
+
+/** The parameter's name, if this is `:name IS NULL`. */
+export function testedForNull({ left, operator, right }: Comparison): string | undefined {
+  return operator === 'is' && right[0]?.isNull ? left.parameter?.name : undefined;
 }
 
 function ownComparisons(nodes: readonly SqlNode[], scope: Scope): Comparison[] {
@@ -104,7 +106,8 @@ function comparisonOf(
   const place = { start: left.start, end: sides.at(-1)?.at(-1)?.end ?? left.end, left };
   const [operator, isNegated] = [given.replace('!', ''), given.startsWith('!')];
   if (operator === 'in' && first?.children && !second && !isStatement(first.children) && first.children.length > 0) {
-    return { ...place, operator, isNegated, right: listOfNodes(first.children).map((item) => operandOf(item, scope)) };
+    const list = first.children.slice(first.children[0]?.word === 'values' ? 1 : 0);
+    return { ...place, operator, isNegated, right: listOfNodes(list).map((item) => operandOf(item, scope)) };
   }
   if (/^(?:any|some|all)$/.test(first?.word ?? '') && second?.children?.length && sides[0]?.length === 2) {
     // `= ANY` is IN, and `<> ALL` is NOT IN.
@@ -120,31 +123,19 @@ function armsOf(nodes: readonly SqlNode[], scope: Scope): Comparison[] {
   return arms.flatMap((arm) => {
     const [value = []] = splitAt(arm, ({ word }) => word === 'then');
     if (subject.length === 0 || value.length === 0) return [];
-    const right = operandOf(value, scope);
-    return {
-      start: right.start,
-      end: right.end,
-      left: operandOf(subject, scope),
-      operator: 'when',
-      isNegated: false,
-      right: [right],
-    };
+    return valueFor(operandOf(subject, scope), '=', operandOf(value, scope));
   });
 }
 
-function operandOf(nodes: readonly SqlNode[], scope: Scope): Operand {
-  const [first, second] = nodes;
-  const place = { start: first?.start ?? 0, end: nodes.at(-1)?.end ?? 0 };
-  const path = pathOf(nodes);
-  if (path) return { ...place, reference: resolve(path, scope) };
-  if (first?.text === '(' && first.children?.length && !second && !isStatement(first.children)) {
-    const items = listOfNodes(first.children).map((item) => operandOf(item, scope));
-    return items.length > 1 ? { ...place, items } : { ...items[0], ...place };
-  }
-  const isCast = first?.word === 'cast' && nodes.length === 2;
-  const [value, mark, ...type] = isCast ? (second?.children ?? []) : nodes;
-  const [, dots, name] = /^:(\.\.\.)?([\w.]+)$/.exec(value?.text ?? '') ?? [];
-  const cast = type.map(({ text }) => text).join(' ');
-  const isAlone = !mark || ((isCast ? mark.word === 'as' : mark.text === '::') && /^[\w "[\]]+$/.test(cast));
-  return name && isAlone ? { ...place, parameter: { name, isList: !!dots, ...(mark && { cast }) } } : place;
+/** In `column = COALESCE(:value, column)` too, the value meets the column as it is. */
+function outcomesOf({ left, operator, right }: Comparison): Comparison[] {
+  if (!/^(?:[<>]?=|[<>]|i[ns]|between|set)$/.test(operator)) return [];
+  const meeting = (column: Operand, { outcomes = [] }: Operand): Comparison[] =>
+    outcomes.map((value) => valueFor(column, operator, value));
+  return right.flatMap((other) => [...meeting(left, other), ...meeting(other, left)]);
+}
+
+function valueFor(column: Operand, operator: string, value: Operand): Comparison {
+  const { start, end } = value;
+  return { start, end, left: column, operator, isNegated: false, isValueOnly: true, right: [value] };
 }

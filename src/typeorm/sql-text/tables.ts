@@ -6,13 +6,13 @@ import { tokensOf } from '../../dialects/sql-tokens.js';
 import { codecOf, hasConvertedColumn, type Column, type Entity } from '../conversion.js';
 import { STORED_PARAMETER } from '../filters/stored-value.js';
 import { entityOf, type Query } from '../query.js';
-import { comparisonsIn, type Comparison } from './comparisons.js';
+import { comparisonsIn, operandsOf, testedForNull, type Comparison } from './comparisons.js';
 import { isStatement, resolve, scopesOf, type Reference, type Scope } from './scopes.js';
 import { named, pathOf, treeOf, type SqlNode } from './tree.js';
 
 /** What a statement does with converted columns. */
 export interface Reading {
-  /** Those of a converted column with a parameter, in the order of the SQL. */
+  /** Those of a converted column with a parameter, and the tests of such a parameter for NULL, in the order of the SQL. */
   readonly comparisons: readonly Comparison[];
   /** The names of the results that are converted documents. */
   readonly documents: ReadonlySet<string | undefined>;
@@ -64,8 +64,9 @@ export class Tables {
     if (!this.#convertedNames.some((name) => lowerCase.includes(name.split('"')[0] ?? ''))) return NOTHING;
     const nodes = treeOf(tokensOf(sql, this.dialect));
     const root: Scope = { entitiesOf: (path) => this.#entitiesOf(path), commonTables: [], sources: [], results: [] };
-    const comparisons = comparisonsIn(nodes, root).filter((comparison) => {
-      const operands = [comparison.left, ...comparison.right].flatMap((operand) => operand.items ?? operand);
+    const all = comparisonsIn(nodes, root);
+    const comparisons = all.filter((comparison) => {
+      const operands = operandsOf(comparison);
       const isGiven = (name: string): boolean =>
         !isStoredParameter(name) && !(comparison.operator === 'set' && isTypeormParameter(name));
       return (
@@ -73,6 +74,8 @@ export class Tables {
         operands.some(({ parameter }) => parameter && isGiven(parameter.name))
       );
     });
+    const compared = new Set(comparisons.flatMap(operandsOf).flatMap(({ parameter }) => parameter?.name ?? []));
+    comparisons.push(...all.filter((comparison) => compared.has(testedForNull(comparison) ?? '')));
     const [[, scope = root] = []] = isStatement(nodes) ? scopesOf(nodes, root) : [];
     const documents = scope.results.filter(({ expression }) =>
       resolve(pathOf(expression) ?? [], scope, false).columns.some(

@@ -1,21 +1,25 @@
 import type { Token } from '../../dialects/sql-tokens.js';
 
-/** A token, or a part in parentheses or from CASE to END, which stands as its first token and has `children`. */
+/** A token, or a part in parentheses, in brackets or from CASE to END, which stands as its first token and has `children`. */
 export interface SqlNode extends Token {
   readonly children?: readonly SqlNode[];
 }
 
+const CLOSERS = new Map(Object.entries({ '(': ')', '[': ']', case: 'end' }));
+
 export function treeOf(tokens: readonly Token[]): SqlNode[] {
-  const open: { opener: Token; outer: SqlNode[] }[] = [];
+  const open: { opener: Token; closer: string; outer: SqlNode[] }[] = [];
   let nodes: SqlNode[] = [];
   for (const [index, given] of tokens.entries()) {
     // After a dot, a keyword is a name like any other.
     const token = tokens[index - 1]?.text === '.' ? { ...given, word: undefined } : given;
     const last = open.at(-1);
-    if (token.text === '(' || token.word === 'case') {
-      open.push({ opener: token, outer: nodes });
+    const mark = token.word ?? (token.name === undefined ? token.text : '');
+    const closer = CLOSERS.get(mark);
+    if (closer) {
+      open.push({ opener: token, closer, outer: nodes });
       nodes = [];
-    } else if (last && (last.opener.text === '(' ? token.text === ')' : token.word === 'end')) {
+    } else if (last?.closer === mark) {
       last.outer.push({ ...last.opener, word: undefined, name: undefined, end: token.end, children: nodes });
       nodes = last.outer;
       open.pop();
