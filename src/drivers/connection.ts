@@ -11,6 +11,8 @@ export interface Loan {
   readonly giveBack?: () => unknown;
   /** Respells a SQLite default, where the ORM's schema diff expects that. */
   readonly spellDefault?: ((literal: string) => string) | undefined;
+  /** Whether an entity declares this column as a native enum. */
+  readonly declaresEnum?: ((table: string, column: string) => boolean) | undefined;
 }
 
 /**

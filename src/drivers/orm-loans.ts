@@ -12,6 +12,10 @@ interface Runner {
 
 export interface TypeormSource {
   readonly options: { readonly type: string };
+  readonly entityMetadatas: readonly {
+    readonly tableName: string;
+    readonly columns: readonly { readonly databaseName: string; readonly enum?: unknown }[];
+  }[];
   createQueryRunner(mode: 'master'): Runner;
 }
 
@@ -33,6 +37,11 @@ export async function loanOfTypeorm(dataSource: TypeormSource, given?: Runner): 
   return {
     driver: driverOfTypeorm(dataSource.options.type),
     client: await runner.connect(),
+    declaresEnum: (table, column) =>
+      dataSource.entityMetadatas.some(
+        ({ tableName, columns }) =>
+          tableName === table && columns.some((each) => each.databaseName === column && each.enum),
+      ),
     async giveBack() {
       // From a remembered definition, the runner's next change would rebuild a SQLite table as it was.
       Object.assign(runner, { loadedTables: [] });

@@ -17,7 +17,7 @@ export async function convertColumn<Model>(db: Db, options: ConvertOptions<Model
   checkConverter(options.from);
   checkConverter(options.to);
   try {
-    return await withSession(db, (session, engine, { spellDefault }) => engine.convert(session, options, spellDefault));
+    return await withSession(db, (session, engine, loan) => engine.convert(session, options, loan));
   } catch (error) {
     throw isSecret(options) ? withoutValues(error, locationOf(options)) : error;
   }

@@ -25,7 +25,7 @@ export interface Engine<Own extends Session = Session> {
   openWriter(session: Own, options: WriteOptions, isSecret: boolean): Writer | Promise<Writer>;
   /** Why the real column does not suit the declared one, and what to do. */
   typeProblem(declared: ColumnCodec, real: RealColumn): string | undefined;
-  convert(session: Own, options: ConvertOptions, spellDefault: Loan['spellDefault']): Promise<Counts>;
+  convert(session: Own, options: ConvertOptions, loan: Loan): Promise<Counts>;
   /** SQL alone can change a column's type. */
   readonly altersInSql: boolean;
   /** One statement that replaces each old value, by its text, with a literal. */

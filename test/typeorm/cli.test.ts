@@ -28,7 +28,44 @@ const dataSourceModule = (options: object, members: string) => `
   const options = { ...${JSON.stringify(options)}, entities: [Order], migrations: ['migrations/*.js'] };
   export default withConverters(new DataSource(options as any), { conventions: [email] });`;
 
+const changingModule = (options: object, enumType: string) => `
+  const c = require('orm-converters');
+  const { converted, withConverters } = require('orm-converters/typeorm');
+  const { DataSource, EntitySchema } = require('typeorm');
+
+  const Status = { 0: 'Pending', 1: 'Paid', Pending: 0, Paid: 1 };
+  const status = c.enumAsString(Status);
+  const plain = {
+    number: { type: 'int', default: Status.Paid },
+    native: { type: '${enumType}', enum: Status },
+    name: { type: 'varchar', length: 255 },
+  };
+  const changed = { number: converted(status, { default: Status.Paid }), native: converted(status), name: converted(c.text()) };
+  const source = (columns) => new DataSource({
+    ...${JSON.stringify(options)},
+    entities: [new EntitySchema({ name: 'orders', columns: { id: { type: 'int', primary: true }, ...columns } })],
+    migrations: ['migrations/*.js'],
+  });
+  if (require.main === module) source(plain).initialize().then((old) => old.synchronize().then(() => old.destroy()));
+  else exports.default = withConverters(source(changed));`;
+
 onEachDatabase((database) => {
+  it("keeps the rows when plain columns take converters, up and down, with TypeORM's own CLI", async () => {
+    const enumType = database.by({ postgres: 'enum', sqlite: 'simple-enum' });
+    const project = createProject({ 'source.js': changingModule(dataSourceOptions(database), enumType) });
+    const typeorm = (...args: string[]) => project.typeorm(...args, '-d', 'source.js');
+    const rows = () => database.rows('select number, native, name from orders order by id');
+    expect(await project.node('source.js')).toMatchObject({ code: 0 });
+    expect(await typeorm('migration:generate', 'migrations/step', '-o')).toMatchObject({ code: 0 });
+    await database.exec("insert into orders (id, number, native, name) values (1, 0, '1', '007')");
+
+    expect(await typeorm('migration:run')).toMatchObject({ code: 0 });
+    expect(await rows()).toEqual([{ number: 'Pending', native: 'Paid', name: '007' }]);
+    expect((await typeorm('migration:generate', 'migrations/step', '-o')).output).toContain('No changes in database');
+    expect(await typeorm('migration:revert')).toMatchObject({ code: 0 });
+    expect(await rows()).toEqual([{ number: 0, native: '1', name: '007' }]);
+  });
+
   it("makes one migration for each change with TypeORM's own CLI", async () => {
     const compilerOptions = {
       strict: true,

@@ -1,6 +1,7 @@
 import * as c from 'orm-converters';
 import { encrypted } from 'orm-converters/encryption';
-import { converted } from 'orm-converters/typeorm';
+import { convertColumn } from 'orm-converters/migrate';
+import { connectionOf, converted } from 'orm-converters/typeorm';
 import { describe, expect, it } from 'vitest';
 import { onEachDatabase } from '../support/database.js';
 import { BIG, cents, Email, email, money, Status, status } from '../support/domain.js';
@@ -45,6 +46,14 @@ onEachDatabase((database) => {
       converted(status, { type: 'enum' }),
       numbers,
     ],
+    [
+      'enum of numbers to integers',
+      { type: enumType, enum: Status, default: Paid },
+      numbers,
+      converted(c.enumAsInt(Status), { default: Paid }),
+      numbers,
+    ],
+    ['names to integers', { type: 'varchar' }, ['Paid'], converted(c.enumAsInt(Status)), REFUSED],
     ['varchar of names', { type: 'varchar' }, ['Paid', 'InTransit'], converted(status), numbers],
     [
       'string enum',
@@ -222,6 +231,19 @@ onEachDatabase((database) => {
     await (await fill({ type: 'varchar' }, ['1', '2'])).insert();
     await expectModels(await openTypeorm(database, [item(converted(status)), child]), numbers);
   });
+
+  it.each(pg<[string, object]>(['text', {}], ['an enum of names', { type: 'enum' }]))(
+    'finds no change after convertColumn has made a native enum of numbers %s',
+    async (_, options) => {
+      await (await fill({ type: enumType, enum: Status, default: Paid }, numbers)).insert();
+      const entities = [item(converted(status, { ...options, default: Paid })), child];
+      const dataSource = await openTypeorm(database, entities, { synchronize: false });
+      const change = { table: 'item', column: 'value', from: c.enumAsInt(Status), to: status };
+      await convertColumn(connectionOf(dataSource), change);
+      expect(await database.texts('item', 'value')).toEqual(['Paid', 'InTransit', null]);
+      await expectModels(dataSource, numbers);
+    },
+  );
 
   it('refuses to revert what the old type cannot hold', async () => {
     await fill({ type: 'boolean' }, []);

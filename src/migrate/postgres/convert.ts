@@ -1,5 +1,6 @@
 import { checkExpression, renewedCheck } from '../../dialects/member-check.js';
 import { quoteIdentifier } from '../../dialects/quoting.js';
+import type { Loan } from '../../drivers/connection.js';
 import type { PostgresSession } from '../../drivers/driver.js';
 import { conversionOf, type Conversion } from '../conversion.js';
 import { qualified, type ConvertOptions, type Counts } from '../options.js';
@@ -18,17 +19,23 @@ import { atomically } from './transaction.js';
 const EXACT_TEXT = { extra_float_digits: 1, DateStyle: 'ISO', bytea_output: 'hex', standard_conforming_strings: 'on' };
 
 /** One `ALTER TABLE … USING` rewrites the table, so the column keeps its place, constraints and indexes. */
-export function convertPostgres(session: PostgresSession, options: ConvertOptions): Promise<Counts> {
-  return atomically(session, { ...EXACT_TEXT, lock_timeout: options.lockTimeout }, () => convert(session, options));
+export function convertPostgres(session: PostgresSession, options: ConvertOptions, loan: Loan): Promise<Counts> {
+  return atomically(session, { ...EXACT_TEXT, lock_timeout: options.lockTimeout }, () =>
+    convert(session, options, loan),
+  );
 }
 
-async function convert(session: PostgresSession, options: ConvertOptions): Promise<Counts> {
+async function convert(session: PostgresSession, options: ConvertOptions, loan: Loan): Promise<Counts> {
   const [table, name] = [qualified(options), quoteIdentifier(options.column)];
   await openColumn(session, options); // explains a wrong name better than the lock would
   if (!options.dryRun) await session.query(`LOCK TABLE ${table} IN ACCESS EXCLUSIVE MODE`);
   const [opened, column] = await openColumn(session, options);
   const dependents = await dependentsOf(session, options);
-  const { type, sqlType, obstacles, before, after } = newTypeOf(column, options);
+  const { type, sqlType, obstacles, before, after } = newTypeOf(
+    column,
+    options,
+    !!loan.declaresEnum?.(options.table, options.column),
+  );
   refuseIfAny(
     [...dependents.obstacles, ...obstacles, ...(column.isGenerated ? ["the column's GENERATED clause"] : [])],
     column.location,

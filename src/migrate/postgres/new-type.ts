@@ -16,14 +16,18 @@ export interface NewType {
   readonly after: readonly string[];
 }
 
-/** A native enum stays one under its name, if the new converter is an enum that is stored as text. */
-export function newTypeOf(column: PostgresColumn, { to, keepType }: ConvertOptions): NewType {
+/**
+ * A native enum stays one under its name, if the new converter is an enum that is stored as text. One of numbers, as plain
+ * TypeORM makes it, stays only if the entity asks for that.
+ */
+export function newTypeOf(column: PostgresColumn, { to, keepType }: ConvertOptions, isDeclaredEnum: boolean): NewType {
   const { nativeEnum, dialect, location } = column;
   const kept = { type: column.type, sqlType: column.sqlType, obstacles: [], before: [], after: [] };
   const otherUsers = nativeEnum?.otherUsers ?? [];
   const brackets = column.isArray ? '[]' : '';
+  const wantsEnum = isDeclaredEnum || !nativeEnum?.labels.every((label) => /^-?\d+$/.test(label));
 
-  if (nativeEnum && !column.isDomain && 'values' in to && (keepType || to.storage.kind === 'text')) {
+  if (nativeEnum && !column.isDomain && 'values' in to && (keepType || (wantsEnum && to.storage.kind === 'text'))) {
     const labels = storedMembers(columnCodec(to, dialect, location, column.type)).map(String);
     if (sameItems(labels, nativeEnum.labels, Object.is)) return kept;
     const retired = `${nativeEnum.name.replace(/\.(?:"(?:[^"]|"")*"|[^."]+)$/, '')}.orm_converters_retired`;

@@ -1,6 +1,7 @@
 import { ConversionError } from '../../core/conversion-error.js';
 import { checkExpression, renewedCheck } from '../../dialects/member-check.js';
 import { quoteIdentifier } from '../../dialects/quoting.js';
+import type { Loan } from '../../drivers/connection.js';
 import type { SqliteSession } from '../../drivers/driver.js';
 import { conversionOf, isSecret, type Conversion } from '../conversion.js';
 import { batchSizeOf, qualified, type ConvertOptions, type Counts, type Progress } from '../options.js';
@@ -37,7 +38,7 @@ class MustWait extends Error {
 export async function convertSqlite(
   session: SqliteSession,
   options: ConvertOptions,
-  spell: SpellDefault = String,
+  { spellDefault: spell = String }: Loan,
 ): Promise<Counts> {
   const { onProgress, signal } = options;
   const rehearse = async (reported: number): Promise<Counts> => {

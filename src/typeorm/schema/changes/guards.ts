@@ -110,7 +110,7 @@ function messageFor(
   return (
     `${tableName}.${from.name} has rows that cannot be carried from ${types.join(' to ')} as they are. In place of ` +
     `this change, call convertColumn(connectionOf(queryRunner), { ${names.join(', ')}, from: ${source}, to: ${target} }) ` +
-    `in a migration, where ${plainConverterOf(before)} stands for the converter that reads the old values. Or keep the old type, with the type option.`
+    `in a migration, where ${plainConverterOf(before)} stands for the converter that reads the old values. Or leave the table as it is: give the column that converter, and its old type as the type option.`
   );
 }
 

@@ -101,6 +101,8 @@ function keepsValues(before: TableColumn, after: TableColumn, { converter, diale
     return to === 'text' ? from === 'integer' && wanted === from : from === wanted || !!model.isPlainNumber;
   }
   if (from === wanted || from === to) return true;
+  // Each text is held against the members, as are the labels '0' and '1' of a native enum.
+  if (from === 'text' && 'values' in converter) return true;
   if (from === 'text')
     return kind === 'json' || (!shape.layout && kind !== 'bytes' && !(model.isMapped && NUMBERS.includes(wanted)));
   return kind === 'text' && (from === 'uuid' || (from === 'integer' && shape.layout?.name === 'numberAsString'));
