@@ -109,7 +109,7 @@ function readAsStored(codec: ColumnCodec, value: unknown): { model: unknown } | 
 
 function fitsColumn({ converter: { storage } }: ColumnCodec, value: unknown): boolean {
   if (/^(?:int|safeInt|int64)$/.test(storage.kind))
-    return /^-?\d+$/.test(typeof value === 'object' ? '' : String(value as string));
+    return /^(?:string|number|bigint)$/.test(typeof value) && /^-?\d+$/.test(String(value));
   if (/^(?:float|decimal)$/.test(storage.kind) && typeof value === 'number') return true;
   if (storage.kind === 'bool') return true;
   return storage.kind === 'bytes' ? isBytes(value) : typeof value === 'string';
