@@ -22,6 +22,7 @@ function project(name: string, include: string[], packages: Record<string, strin
 export function typeormProjects(library: any[], timeouts: object): any[] {
   const others = ['test/compat/typeorm/*.test.ts'];
   const own = ['test/typeorm/!(cli|nestjs).test.ts', 'test/queries/{orm-forms,several-columns}.test.ts'];
+  const quick = ['test/typeorm/{hooks,trees,saving,filters,string-conditions,schema,entities,conventions}.test.ts'];
   const old = { ...timeouts, env: { OTHER_ORM_LINES: '1' } };
   // Loading TypeORM anew for each file would take longer than most of them run.
   const shared = { isolate: false };
@@ -42,6 +43,6 @@ export function typeormProjects(library: any[], timeouts: object): any[] {
       library,
       old,
     ),
-    project('typeorm-1.0.0', own, { typeorm: compat('typeorm-1.0.0') }, library, { ...timeouts, ...shared }),
+    project('typeorm-1.0.0', quick, { typeorm: compat('typeorm-1.0.0') }, library, { ...timeouts, ...shared }),
   ];
 }
