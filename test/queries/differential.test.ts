@@ -7,13 +7,14 @@ import { Opaque } from '../support/domain.js';
 import { onEachStore, type Filter } from '../support/stores.js';
 
 const sign = (a: any, b: any) => (a < b ? -1 : a > b ? 1 : 0);
-const byUnits = (a: string, b: string) => sign(BigInt(a.replace('.', '')), BigInt(b.replace('.', '')));
+const unitsOf = (digits: string, [whole, fraction = ''] = digits.split('.')) =>
+  BigInt(whole + fraction.padEnd(20, '0'));
 // The test server's collation is C, which is also SQLite's order.
 const byBytes = (a: any, b: any) => Buffer.compare(Buffer.from(a), Buffer.from(b));
 
 /** The order of models, from first principles. */
 function compare(name: string, a: any, b: any): number {
-  if (/decimal/i.test(name)) return byUnits(a, b);
+  if (/decimal/i.test(name) && typeof a === 'string') return sign(unitsOf(a), unitsOf(b));
   if (a instanceof Opaque) return compare(name, a.reveal(), b.reveal());
   if (typeof a === 'string' || a instanceof Uint8Array) return byBytes(a, b);
   return a.constructor.compare ? a.constructor.compare(a, b) : sign(a, b);
@@ -33,14 +34,15 @@ function holds(name: string, model: any, { operator, operand }: Filter) {
   return { gt: order > 0, gte: order >= 0, lt: order < 0, lte: order <= 0 }[operator];
 }
 
-const LISTS = ['array', 'set', 'delimited', 'flagsAsString', 'flagsAsInt'];
+const LISTS = ['array', 'set', 'delimited', 'flagsAsString', 'flagsAsInt', 'simpleArray', 'namedFlags'];
 const UNORDERED = [
   ...['json', 'money', 'withLegacy', 'flagsAsString', 'object', 'array', 'set', 'record', 'union', 'delimited', 'url'],
   ...['numberAsString', 'signedBytes', 'guidAsBytes', 'bytesAsBase64', 'zonedDateTime', 'duration'],
+  ...['sqlType', 'simpleArray', 'namedFlags'],
 ];
 const UNORDERED_ON_SQLITE = {
-  column: ['wideDecimal'],
-  field: ['wideDecimal', 'bytes', 'bigintAsBytes', 'uuidAsBytes'],
+  column: ['wideDecimal', 'bigintAsDecimal', 'anyDecimal'],
+  field: ['wideDecimal', 'bigintAsDecimal', 'anyDecimal', 'bytes', 'bigintAsBytes', 'uuidAsBytes'],
 };
 
 onEachStore((open, database) => {
