@@ -9,7 +9,7 @@ export function refusal(code: ConversionErrorCode, found: unknown, expected: str
 
 export function wrongType(found: unknown, expected: string): ConversionError {
   return found == null
-    ? refusal('MISSING_VALUE', found, expected, 'Give a value, or wrap the converter in optional() or nullable().')
+    ? refusal('MISSING_VALUE', found, expected, 'Give a value, or wrap a field in optional() or nullable().')
     : refusal('WRONG_TYPE', found, expected, 'Correct the value, or use a converter for its type.');
 }
 

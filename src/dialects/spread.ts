@@ -37,6 +37,7 @@ export function spreadOf(
   converter: AnyConverter,
   prefix: string,
   options: { readonly names?: ByField | undefined; readonly types?: ByField | undefined },
+  separator = '_',
 ): Spread {
   const { names = {}, types = {} } = checkedOptions('convertedColumns', options, { names: 'object', types: 'object' });
   const { fields: declared } = traitsOf(converter).shape;
@@ -52,7 +53,7 @@ export function spreadOf(
     throw refusal('INVALID_DEFINITION', stranger, 'the name of a field', 'Correct the names or types option.');
   const fields = [...declared].map(([key, field]) => {
     const traits = traitsOf(field);
-    const column = (Object.hasOwn(names, key) ? names[key] : undefined) ?? `${prefix}_${key}`;
+    const column = (Object.hasOwn(names, key) ? names[key] : undefined) ?? prefix + separator + key;
     const isOptional = !!(traits.nulls.allowsNull ?? traits.nulls.allowsUndefined);
     return {
       key,

@@ -20,6 +20,8 @@ export interface State {
   readonly codecsByClass: Map<unknown, ColumnCodec[]>;
   /** One of those classes extends Date. */
   hasDateClass?: boolean;
+  /** NOT NULL columns whose converter takes null. It is set at each `initialize()`. */
+  seemingNullable?: readonly Column[];
   /** Rows that `save()` has loaded to compare them with the entities. */
   readonly reloadedRows: WeakSet<object>;
   /** Maps of generated values that hold models already. */

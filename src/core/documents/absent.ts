@@ -28,7 +28,7 @@ export function optional<Model, Stored>(
 
 /**
  * A field or item that may be `null`. A missing key also reads as `null`, so such a field can be added to old
- * documents. A column needs no wrapper: declare it nullable in the ORM.
+ * documents. It does not make a column nullable: use TypeORM's `nullable: true`, or leave out Drizzle's `.notNull()`.
  *
  * @example
  * c.array(c.nullable(c.int())).encode([1, null]); // [1, null]

@@ -3,6 +3,7 @@ import { derive } from '../../core/derive.js';
 import { extender, type Hooks } from '../../core/subclass.js';
 import type { Driver, IsConverted } from '../../drivers/driver.js';
 import { boundInOrder } from '../filters/parameters.js';
+import { withNullAdvice } from '../saving/null-advice.js';
 import type { State } from '../state.js';
 
 interface Runner {
@@ -22,9 +23,9 @@ export function runnerExtender(state: State): (runner: QueryRunner) => QueryRunn
       override query(sql: string, parameters?: unknown[], ...rest: unknown[]): Promise<unknown> {
         const values = boundInOrder(state, parameters);
         const isConverted = parameters && state.exactStatements.get(parameters);
-        if (!isConverted) return super.query(sql, values, ...rest);
+        if (!isConverted) return withNullAdvice(super.query(sql, values, ...rest), state.seemingNullable);
         const running = super.query.call(exactRunner(this, state.driver, isConverted), sql, values, ...rest);
-        return running.then((result) => {
+        return withNullAdvice(running, state.seemingNullable).then((result) => {
           const [first] = (result as Partial<QueryResult<object>> | undefined)?.records ?? [];
           if (first) state.exactRows.add(first);
           return result;

@@ -7,6 +7,7 @@ import { quoteIdentifier } from '../../dialects/quoting.js';
 import { SPREAD_PART } from '../../dialects/spread.js';
 import { CONVERSION, locationOf, markReach, type Column, type Conversion } from '../conversion.js';
 import { indexClasses } from '../filters/parameters.js';
+import { onlySeemsNullable } from '../saving/null-advice.js';
 import { checkCanBeVersion } from '../saving/versions.js';
 import { Tables } from '../sql-text/tables.js';
 import type { State } from '../state.js';
@@ -45,6 +46,7 @@ export function adoptColumns(
   const adopted = plans.map(({ column }) => column);
   markReach(entities);
   indexClasses(state, adopted);
+  state.seemingNullable = adopted.filter(onlySeemsNullable);
   state.tables = new Tables(entities, state.driver.dialect);
   return adopted;
 }

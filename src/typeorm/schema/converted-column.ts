@@ -42,6 +42,10 @@ export type ModelDecorator<Model> = <Target extends object, Key extends string |
   property: Key & PropertyCheck<Target, Key, Model>,
 ) => void;
 
+type ArrayDecorator<Model> = ModelDecorator<Model[]> & ModelDecorator<(Model | null)[]>;
+
+type DefaultOf<Model, IsArray> = IsArray extends true ? readonly (Given<Model> | null)[] : Given<Model>;
+
 // TypeORM rejects an unknown type at start-up and quotes it, which makes this the error message.
 const NEEDS_SETUP = 'converted: call withConverters(dataSource) before initialize()';
 
@@ -53,17 +57,20 @@ const NEEDS_SETUP = 'converted: call withConverters(dataSource) before initializ
  *   @ConvertedColumn(status, { default: OrderStatus.Pending, check: true }) status!: OrderStatus;
  * }
  */
-export function ConvertedColumn<Model>(
+export function ConvertedColumn<Model, IsArray extends boolean = false>(
   converter: Converter<Model>,
-  options: ConvertedOptions<readonly (Given<Model> | null)[], ColumnOptions> & { readonly array: true },
-): ModelDecorator<Model[]> & ModelDecorator<(Model | null)[]>;
-export function ConvertedColumn<Model>(
-  converter: Converter<Model>,
-  options?: ConvertedOptions<Given<Model>, ColumnOptions> & { readonly array?: false },
-): ModelDecorator<Model>;
+  options?: ConvertedOptions<DefaultOf<Model, IsArray>, ColumnOptions> & { readonly array?: IsArray },
+): IsArray extends true ? ArrayDecorator<Model> : ModelDecorator<Model>;
+// For a call that names its Model. No other has the right number of arguments, so no error message mentions this one.
+export function ConvertedColumn<Model = never>(
+  converter: Converter<Given<Model>>,
+  ...options: [Model] extends [never]
+    ? [never, never]
+    : [ConvertedOptions<DefaultOf<Model, true>, ColumnOptions> & { readonly array: true }]
+): ArrayDecorator<Given<Model>>;
 export function ConvertedColumn(
   converter: AnyConverter,
-  options: ConvertedOptions<unknown, ColumnOptions> = {},
+  ...[options = {}]: (ConvertedOptions<unknown, ColumnOptions> | undefined)[]
 ): PropertyDecorator {
   return Column(columnOptions(converter, options));
 }
@@ -79,9 +86,10 @@ export function ConvertedColumn(
  */
 export function converted<Model>(
   converter: Converter<Model>,
+  // The compiler reports a wrong default against the last of these.
   options?:
-    | (ConvertedOptions<Given<Model>, EntitySchemaColumnOptions> & { readonly array?: false })
-    | (ConvertedOptions<readonly (Given<Model> | null)[], EntitySchemaColumnOptions> & { readonly array: true }),
+    | (ConvertedOptions<readonly (Given<Model> | null)[], EntitySchemaColumnOptions> & { readonly array: true })
+    | (ConvertedOptions<Given<Model>, EntitySchemaColumnOptions> & { readonly array?: false }),
 ): EntitySchemaColumnOptions;
 export function converted(
   converter: AnyConverter,

@@ -1,5 +1,7 @@
 import { Column, EntitySchema, type EntitySchemaColumnOptions, type EntitySchemaEmbeddedColumnOptions } from 'typeorm';
 import type { AnyConverter, Converter, Given } from '../../core/converter.js';
+import { checkedOptions } from '../../core/options.js';
+import { invalidDefinition } from '../../core/refusals.js';
 import { parseColumnType } from '../../dialects/column-type.js';
 import { spreadOf } from '../../dialects/spread.js';
 import { columnOptions, type ModelDecorator } from './converted-column.js';
@@ -9,6 +11,8 @@ interface SpreadOptions<Model> {
   readonly names?: Readonly<Partial<Record<string, string>>>;
   /** Their SQL types, by field, such as `'numeric(10, 2)'`. */
   readonly types?: Readonly<Partial<Record<string, string>>>;
+  /** Has the DataSource's naming strategy name the columns, as it names those of an embedded entity. */
+  readonly useNamingStrategy?: boolean;
   /** Allows null, which is NULL in every column. */
   readonly nullable?: boolean;
   readonly default?: Model;
@@ -18,7 +22,7 @@ let schemaCount = 0;
 
 /**
  * Stores a value that is built on `object` as one column for each field, named `<prefix>_<field>`. The prefix is the
- * property's name by default.
+ * property's name by default. With `useNamingStrategy`, TypeORM's naming strategy joins the two.
  *
  * @example
  * class Order {
@@ -35,10 +39,11 @@ export function ConvertedColumns(
 ): PropertyDecorator {
   return (target, property) => {
     class Parts {}
-    for (const [key, column] of Object.entries(partColumns(options.prefix ?? String(property), converter, options))) {
+    const prefix = options.prefix ?? String(property);
+    for (const [key, column] of Object.entries(partColumns(prefix, converter, options))) {
       Column(column)(Parts.prototype, key);
     }
-    Column(() => Parts, { prefix: false })(target, property);
+    Column(() => Parts, { prefix: options.useNamingStrategy ? prefix : false })(target, property);
   };
 }
 
@@ -54,7 +59,8 @@ export function convertedColumns<Model>(
   options: SpreadOptions<Given<Model>> = {},
 ): EntitySchemaEmbeddedColumnOptions {
   const columns = partColumns(prefix, converter, options);
-  return { prefix: false, schema: new EntitySchema({ name: `${prefix} (columns ${++schemaCount})`, columns }) };
+  const schema = new EntitySchema({ name: `${prefix} (columns ${++schemaCount})`, columns });
+  return { prefix: options.useNamingStrategy ? prefix : false, schema };
 }
 
 function partColumns(
@@ -62,9 +68,17 @@ function partColumns(
   converter: AnyConverter,
   options: SpreadOptions<unknown>,
 ): Record<string, EntitySchemaColumnOptions> {
-  const spread = spreadOf(converter, prefix, options);
+  const { useNamingStrategy } = checkedOptions<Pick<typeof options, 'useNamingStrategy'>>('convertedColumns', options, {
+    useNamingStrategy: 'boolean',
+  });
+  if (useNamingStrategy && options.names) {
+    throw invalidDefinition('Found names beside useNamingStrategy, which would put a prefix on them. Choose one.');
+  }
+  // The strategy's names are not known yet, so messages give a field's path.
+  const spread = spreadOf(converter, prefix, options, useNamingStrategy ? '.' : '_');
   const defaults = options.default == null ? undefined : spread.split(options.default);
-  const entries = spread.fields.map(({ key, converter: field, column: name, type, isOptional }) => {
+  const entries = spread.fields.map(({ key, converter: field, column, type, isOptional }) => {
+    const name = useNamingStrategy ? undefined : column;
     const nullable = isOptional || !!options.nullable;
     // A default that is SQL NULL still has the column read back after an insert, with the others.
     const preset = defaults && (defaults[key] ?? (() => 'NULL'));

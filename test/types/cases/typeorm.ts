@@ -15,6 +15,8 @@ class Order {
   @ConvertedColumn(c.json(), { default: { any: 1 } }) extra!: c.Json;
   @ConvertedColumn(c.array(c.text())) readonly tags!: readonly string[];
   @ConvertedColumn(status, { array: true, default: [] }) history!: Status[];
+  @ConvertedColumn<Status>(status, { array: true, default: [Status.Paid] }) named!: Status[];
+  @ConvertedColumn<Status>(status, { default: Status.Paid }) namedOne!: Status;
   @ConvertedColumn(c.timestamp(), { default: () => 'CURRENT_TIMESTAMP' }) at!: Date;
   @ConvertedColumn(c.int64()) private hidden!: bigint;
 }
@@ -30,6 +32,10 @@ export class Mistakes {
   @ConvertedColumn(c.enumAsString(Status, { unknown: 'preserve' })) status!: Status;
   // @ts-expect-error the default is a stored value
   @ConvertedColumn(status, { default: 'Paid' }) state!: Status;
+  // @ts-expect-error a misspelled option
+  @ConvertedColumn(status, { nullable: true, chek: true }) checked!: Status;
+  // @ts-expect-error an array needs an array column
+  @ConvertedColumn(status, { nullable: true }) list!: Status[];
   // @ts-expect-error an array column needs an array
   @ConvertedColumn(status, { array: true }) states!: Status;
 }
