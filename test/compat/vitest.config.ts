@@ -22,6 +22,7 @@ export default defineConfig({
         resolve: { alias: library },
         test: { name: 'command', include: ['test/compat/command/*.test.ts'], ...timeouts },
       },
+      { test: { name: 'manual', include: ['test/compat/manual/*.test.ts'], ...timeouts, testTimeout: 600_000 } },
     ],
   },
 });
