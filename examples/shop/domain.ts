@@ -24,6 +24,11 @@ export class Email {
   toString(): string {
     return this.#address;
   }
+
+  // JSON.stringify cannot see a #private field.
+  toJSON(): string {
+    return this.#address;
+  }
 }
 
 export class Money {

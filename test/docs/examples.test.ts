@@ -2,25 +2,21 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { useDatabase } from '../support/database.js';
-import { filesIn } from '../support/examples.js';
+import { filesIn, SHOP } from '../support/manual.js';
 import { createProject } from '../support/project.js';
 
 const PAGES = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)];
 const database = useDatabase('postgres');
 
-it.each(PAGES.filter((page) => Object.keys(filesIn(page)).length > 0))(
+// These need other packages, so test/compat/manual follows them.
+const IN_COMPAT = /getting-started|web-apis/;
+
+it.each(PAGES.filter((page) => !IN_COMPAT.test(page) && Object.keys(filesIn(page)).length > 0))(
   'compiles and runs the examples in %s',
   async (page) => {
     const files = filesIn(page);
-    const compilerOptions = {
-      ...{ strict: true, skipLibCheck: true, module: 'nodenext', target: 'es2022', types: ['node'] },
-      ...{ experimentalDecorators: true, emitDecoratorMetadata: true },
-    };
     const project = createProject({
-      'package.json': '{ "type": "module" }',
-      'tsconfig.json': JSON.stringify({ compilerOptions }),
-      'domain.ts': readFileSync('examples/shop/domain.ts', 'utf8'),
-      'converters.ts': readFileSync('examples/shop/converters.ts', 'utf8'),
+      ...SHOP,
       'environment.js': `process.env.DATABASE_URL = '${database.url}'; delete process.env.CI;`,
       ...files,
     });
@@ -53,4 +49,9 @@ it.each(PAGES)('has no broken link in %s', (page) => {
     },
   );
   expect(broken.map(([link]) => link)).toEqual([]);
+});
+
+it('lists every page in the README', () => {
+  const listed = [...readFileSync('README.md', 'utf8').matchAll(/^\| \[.*?\]\((docs.*?)\)/gm)].map(([, page]) => page);
+  expect(listed.sort()).toEqual(PAGES.slice(1).sort());
 });

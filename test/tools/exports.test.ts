@@ -42,3 +42,17 @@ it('exports exactly these names, each with an example', () => {
     ).toEqual([]);
   }
 });
+
+it("lists each export in the manual's index, under its entry point", () => {
+  const listed: Record<string, string[]> = {};
+  for (const section of readFileSync('docs/exports.md', 'utf8').split(/^## /m).slice(1)) {
+    const names = [...section.matchAll(/^\| `(\w+)`/gm)].map(([, name]) => name!);
+    for (const [, path] of section.split('\n')[0]!.matchAll(/`orm-converters(.*?)`/g)) {
+      (listed[`.${path}`] ??= []).push(...names);
+    }
+  }
+  expect(Object.keys(listed).sort()).toEqual(Object.keys(EXPORTS).sort());
+  for (const [entry, names] of Object.entries(EXPORTS)) {
+    expect(listed[entry]!.sort(), entry).toEqual(names.split(/\s+/).sort());
+  }
+});
