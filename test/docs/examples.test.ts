@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { useDatabase } from '../support/database.js';
-import { filesIn, SHOP } from '../support/manual.js';
+import { filesIn, SHOP } from '../support/examples.js';
 import { createProject } from '../support/project.js';
 
 const PAGES = ['README.md', ...readdirSync('docs').map((name) => `docs/${name}`)];

@@ -2,7 +2,7 @@ import { cpSync, existsSync, mkdirSync, readFileSync, writeFileSync } from 'node
 import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { useDatabase } from '../../support/database.js';
-import { blocksIn } from '../../support/manual.js';
+import { blocksIn } from '../../support/examples.js';
 import { emptyFolder, shell } from './shell.js';
 
 const database = useDatabase('postgres');

@@ -1,7 +1,7 @@
 import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, it } from 'vitest';
-import { blocksIn } from '../../support/manual.js';
+import { blocksIn } from '../../support/examples.js';
 import { emptyFolder, shell } from './shell.js';
 
 const FILES = ['.gitignore', '.npmrc', 'package.json', 'package-lock.json', 'tsconfig.build.json', 'scripts', 'src'];

@@ -4,7 +4,7 @@ import { mkdirSync, symlinkSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, it } from 'vitest';
 import { useDatabase } from '../../support/database.js';
-import { blocksIn, filesIn, SHOP } from '../../support/manual.js';
+import { blocksIn, filesIn, SHOP } from '../../support/examples.js';
 import { createProject } from '../../support/project.js';
 
 const PAGE = 'docs/web-apis.md';
