@@ -6,8 +6,13 @@ import { areAlike, childrenOf } from '../core/format.js';
 import { traitsOf } from '../core/traits.js';
 import { columnCodec, columnError, strictly, type ColumnCodec } from './column-codec.js';
 
-/** The target's converter reads the source's values in a union, its column holds them after a copy, or SQL compares the two. */
-export type Meeting = 'united with' | 'filled from' | 'compared with';
+/**
+ * The target's converter reads the source's values in a union, its column holds them after a copy, or SQL compares the
+ * two columns. Expressions and the rows of a union are matched, which differs in that text never equals a number.
+ */
+export type Meeting = 'united with' | 'filled from' | 'compared with' | 'matched with';
+
+const passesOn = (meeting: Meeting): boolean => meeting === 'united with' || meeting === 'filled from';
 
 // Each is tried as a model and as a stored value, so that a converter with a model class of its own gets one too.
 const PROBES: readonly unknown[] = [
@@ -29,7 +34,7 @@ export function checkAgreement(source: ColumnCodec, target: ColumnCodec, meeting
   const { table, column } = source.location;
   throw columnError(
     target,
-    meeting === 'compared with' ? 'UNSUPPORTED_FILTER' : 'UNSUPPORTED',
+    passesOn(meeting) ? 'UNSUPPORTED' : 'UNSUPPORTED_FILTER',
     `Found this column ${meeting} ${table}.${column}, ` +
       'whose converter stores the same value differently. Give both the same converter, or convert it in a sql template.',
   );
@@ -44,8 +49,10 @@ function disagree(first: ColumnCodec, second: ColumnCodec, meeting: Meeting): bo
     tried(() => to.equals(to.read(asReturned(from, model)), model)) ?? false;
   const shared = [source, target]
     .flatMap(modelsOf)
+    // What is passed on is a model as the source reads it: '1.50', and not '1.5'.
+    .flatMap((model) => (passesOn(meeting) ? (tried(() => [source.read(asReturned(source, model))]) ?? []) : [model]))
     .filter((model) => [source, target].every((codec) => isKept(model, codec, codec)));
-  const isText = [source, target].some(({ handler }) => /char|text/.test(handler.columnType.name));
+  const isText = goesByLetters(source, target, meeting);
   // Documents and random ciphertext have no one spelling.
   const isSpelled = source.converter.storage.kind !== 'json' && !traitsOf(target.converter).secrecy?.isRandom;
   const agreeOn = (model: unknown): boolean => {
@@ -60,8 +67,15 @@ function disagree(first: ColumnCodec, second: ColumnCodec, meeting: Meeting): bo
   const inner = (converter: AnyConverter): ColumnCodec => columnCodec(converter, source.dialect, source.location);
   return [...childrenOf(source.converter)].some(([key, child]) => {
     const other = others.get(key);
-    return !!other && disagree(inner(child), inner(other), meeting);
+    return !!other && disagree(inner(child), inner(other), passesOn(meeting) ? meeting : 'matched with');
   });
+}
+
+/** Whether 1.5 and 1.50 differ there. After a copy, that is up to the target's filters. */
+function goesByLetters(source: ColumnCodec, target: ColumnCodec, meeting: Meeting): boolean {
+  const isText = ({ handler }: ColumnCodec): boolean => /char|text/.test(handler.columnType.name);
+  if (meeting === 'filled from') return isText(target) && !target.handler.comparable;
+  return meeting === 'compared with' ? isText(source) && isText(target) : isText(source) || isText(target);
 }
 
 function modelsOf(codec: ColumnCodec): unknown[] {

@@ -168,6 +168,35 @@ onEachDatabase((database) => {
       for (const meeting of meetings(db, items)) await expect(Promise.resolve(meeting())).resolves.toBeDefined();
     });
 
+    it('lets a decimal be compared with a wider one, and copied to it and from there to text', async () => {
+      const [narrow, wide] = [c.decimal({ precision: 9, scale: 2 }), c.decimal({ precision: 30, scale: 4 })];
+      const columns = { a: converted(narrow), b: converted(wide), text: converted(c.text()) };
+      const { db, items, idsWhere } = await openItemTable(database, columns);
+      await db.insert(items).values([
+        { id: 1, a: '1.50', b: '1.5' },
+        { id: 2, a: '1200.00', b: '7' },
+      ]);
+      expect(await idsWhere(eq(items.a, items.b))).toEqual([1]);
+      await db.update(items).set({ b: items.a, text: items.b });
+      expect(await idsWhere(eq(items.b, '1200'))).toEqual([2]);
+      expect(await db.select({ b: items.b, text: items.text }).from(items).orderBy(items.id)).toEqual([
+        { b: '1.5000', text: '1.5000' },
+        { b: '1200.0000', text: '7.0000' },
+      ]);
+      if (database.isPostgres) return;
+      const [a, b] = [items.a, items.b].map((value) => db.select({ value }).from(items));
+      expect((await rejectionOf(() => union(a, b))).code).toBe('UNSUPPORTED_FILTER');
+    });
+
+    it('may be united as stored values, and be bounds that a template converts', async () => {
+      const { db, items, idsWhere } = await openItemTable(database, { a: converted(cents), b: converted(c.int()) });
+      await db.insert(items).values({ id: 1, a: 8, b: 7 });
+      const [a, b] = [items.a, items.b].map((column) => db.select({ value: sql`${column}` }).from(items));
+      expect(await unionAll(a, b)).toEqual([{ value: 800 }, { value: 7 }]);
+      expect(await idsWhere(sql`${items.a} between ${items.b} * 100 and 5000`)).toEqual([1]);
+      expect(await idsWhere(sql`${items.a} > ${items.b} << 2`)).toEqual([1]);
+    });
+
     it('may be converted in a template, but not bound a range', async () => {
       const { db, items, idsWhere } = await openItemTable(database, { a: converted(cents), b: converted(c.int()) });
       await db.insert(items).values({ id: 1, b: 7 });

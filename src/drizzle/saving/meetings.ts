@@ -38,16 +38,20 @@ function passedCodecOf(field: unknown): ReturnType<typeof codecOf> {
 
 const COMPARES = /^\s*(?:=|<>|!=|[<>]=?|@>|<@|&&|(?:not )?(?:in|between)|is(?: not)?(?: distinct from)?)\s*$/i;
 // In `a = b * 100`, the application converts by itself.
-const CALCULATES = { before: /[-+*/%|&]\s*$/, after: /^\s*[-+*/%|&:]/ };
+const CALCULATES = { before: /(?:[-+*/%|&^#]|[-#>]>|<<)\s*$/, after: /^\s*(?:[-+*/%|&^#:]|<<|>>|at\s)/i };
 
 export function checkComparisons(chunks: readonly SQLChunk[], meet: Meet): void {
+  const standsAlone = (at: number): boolean => !CALCULATES.after.test(textOf(chunks[at + 1]) ?? '');
   for (let at = 1; at < chunks.length - 1; at++) {
     const operator = textOf(chunks[at]);
     if (!operator || operator === ', ' || !COMPARES.test(operator)) continue;
-    const last = /between/i.test(operator) ? at + 3 : at + 1;
-    if (CALCULATES.before.test(textOf(chunks[at - 2]) ?? '') || CALCULATES.after.test(textOf(chunks[last + 1]) ?? ''))
-      continue;
-    for (const other of [chunks[at + 1], chunks[last]].flat()) meet(other, chunks[at - 1], 'compared with');
+    if (CALCULATES.before.test(textOf(chunks[at - 2]) ?? '')) continue;
+    const hasSecond = /between/i.test(operator) && /\band\s*$/i.test(textOf(chunks[at + 2]) ?? '');
+    const others = (hasSecond ? [at + 1, at + 3] : [at + 1]).filter(standsAlone).flatMap((place) => chunks[place]);
+    for (const other of others) {
+      const hasExpression = [other, chunks[at - 1]].map(unaliased).some(isSql);
+      meet(other, chunks[at - 1], hasExpression ? 'matched with' : 'compared with');
+    }
   }
 }
 
@@ -65,8 +69,11 @@ function unaliased(field: unknown): unknown {
 export function checkSetOperations(fields: readonly Selected[], { setOperators }: SelectConfig, meet: Meet): void {
   for (const { type, isAll, rightSelect } of setOperators) {
     flattened(selectionOf(rightSelect)).forEach(({ field }, index) => {
-      meet(field, fields[index]?.field, 'united with');
-      if (type !== 'union' || !isAll) meet(field, fields[index]?.field, 'compared with');
+      const first = fields[index]?.field;
+      // A template with no converter asks for the stored values of both.
+      if (type === 'union' && !codecOf(first)) return;
+      meet(field, first, 'united with');
+      if (type !== 'union' || !isAll) meet(field, first, 'matched with');
     });
   }
 }
