@@ -4,7 +4,7 @@ import { refusal } from '../../core/refusals.js';
 import type { ColumnCodec } from '../../dialects/column-codec.js';
 import { isMarked, MARK } from '../../dialects/packing.js';
 import { parseArray } from '../../dialects/postgres/arrays.js';
-import { bound } from '../../dialects/sql-fragment.js';
+import { bound, type SqlFragment } from '../../dialects/sql-fragment.js';
 import { isVersion1, render } from '../chunks.js';
 
 /** What a column hands to Drizzle where no hook of ours has bound the value: in a bulk write, or without `withConverters`. */
@@ -25,13 +25,29 @@ export function writerOf(codec: ColumnCodec): (model: unknown) => unknown {
     }
     if (!operand || typeof stored !== 'string' || codec.converter.storage.kind !== 'json') return stored;
     if (isVersion1) return codec.item ? jsonItems(stored) : new JsonParameter(stored);
-    if (codec.item) return stored;
-    // On 0.45 drivers take a document as its text, apart from Bun's. A column can return SQL while a statement is printed,
-    // but not while a placeholder is filled, and only the stack tells the two apart.
-    const stack = 'Bun' in globalThis ? (new Error().stack ?? '') : '';
-    if (stack.includes('buildQueryFromSourceParams')) return render(operand(bound(stored)), undefined);
-    return /[/\\]bun-sql[/\\]/.test(stack) ? new JsonParameter(stored) : stored;
+    return codec.item || !('Bun' in globalThis) ? stored : documentInBun(stored, operand);
   };
+}
+
+/**
+ * On 0.45, no parameter suits both of the drivers that run in Bun: Bun's own encodes a string once more, and postgres.js
+ * takes nothing else. SQL suits both, but Drizzle takes that only while it prints a statement, and not while it fills a
+ * placeholder. It tells a column neither which it is doing nor for which driver, so only the stack can.
+ */
+function documentInBun(text: string, operand: (bound: SqlFragment) => SqlFragment): unknown {
+  const stack = callers();
+  if (stack.includes('buildQueryFromSourceParams')) return render(operand(bound(text)), undefined);
+  return /[/\\]bun-sql[/\\]session\./.test(stack) ? new JsonParameter(text) : text;
+}
+
+/** Deep enough to reach Drizzle's session, whatever limit the application has set. */
+function callers(): string {
+  const settings = Error as { stackTraceLimit?: number | undefined };
+  const { stackTraceLimit } = settings;
+  settings.stackTraceLimit = 10;
+  const { stack = '' } = new Error();
+  settings.stackTraceLimit = stackTraceLimit;
+  return stack;
 }
 
 /** postgres.js 4 would encode the text of such an array as one document. A driver that takes no list gets the text. */
