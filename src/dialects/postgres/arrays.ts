@@ -10,7 +10,8 @@ import { locating, type ColumnCodec } from '../column-codec.js';
 import { quoteText } from '../quoting.js';
 import { COLUMN_AS_TEXT } from '../sql-fragment.js';
 import { spellBytes } from './bytes.js';
-import { parsedAs, parseJsonColumn } from './json.js';
+import { parseJsonColumn } from './json.js';
+import { parsedAs } from './text.js';
 
 // A few types separate their items with another mark, as their own text has commas.
 const DELIMITERS = new Map(Object.entries({ box: ';', geometry: ':', geography: ':' }));

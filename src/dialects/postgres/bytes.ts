@@ -1,8 +1,7 @@
 import { fromHex, toHex } from '../../core/formats/hex.js';
 import { refusal } from '../../core/refusals.js';
 import type { ColumnType, TypeHandler } from '../dialect.js';
-import { parsedAs } from './json.js';
-import { sentAsText } from './text.js';
+import { parsedAs, sentAsText } from './text.js';
 
 export function spellBytes(bytes: Uint8Array): string {
   return `\\x${toHex(bytes)}`;

@@ -7,7 +7,7 @@ import { refusal } from '../../core/refusals.js';
 import type { ColumnType, TypeHandler } from '../dialect.js';
 import { quoteText } from '../quoting.js';
 import { COLUMN, COLUMN_AS_TEXT, fragment, type SqlFragment } from '../sql-fragment.js';
-import { checkNoNul } from './text.js';
+import { checkNoNul, parsedAs } from './text.js';
 
 // No jsonb value has this key, so it can stand for a failure, also in a result cache.
 const UNREADABLE = '\0unreadable';
@@ -33,11 +33,6 @@ export function jsonHandler(columnType: ColumnType): TypeHandler<JsonValue> {
     unparsed: KEEPING_LONG_NUMBERS,
     literal: (stored) => quoteText(printAsJsonb(stored)),
   };
-}
-
-/** Told a parameter's type, some drivers encode its text once more. */
-export function parsedAs(type: string, text: SqlFragment): SqlFragment {
-  return fragment`CAST(CAST(${text} AS TEXT) AS ${[type.toUpperCase()]})`;
 }
 
 export function asJsonb(text: SqlFragment): SqlFragment {

@@ -29,7 +29,9 @@ export function numberHandler(columnType: ColumnType, storage: Storage): TypeHan
   const addsAsDecimal = isBinary && kind === 'decimal';
   const grid = gridOf(columnType, storage);
   const fitting = grid && onGrid(columnType, grid, formatNumeral, isBinary && isText ? isSureAsDouble : undefined);
-  const toDriver = fitting?.toDriver ?? (isText ? String : (stored: unknown) => stored as number);
+  // Bun sends a number as a double, of which Postgres keeps 15 digits in a numeric.
+  const isSpelled = isText || columnType.name === 'numeric';
+  const toDriver = fitting?.toDriver ?? (isSpelled ? String : (stored: unknown) => stored as number);
   const checkUnrounded = (raw: unknown): unknown => {
     if (
       typeof raw !== 'number' ||

@@ -2,13 +2,14 @@ import { isBytes, isDate } from '../../core/built-in-objects.js';
 import { refusal } from '../../core/refusals.js';
 import { changedOnTheWay, isMarked, MARK, type Packable, type Packing } from '../packing.js';
 import { quoteText } from '../quoting.js';
-import { COLUMN, COLUMN_AS_TEXT, fragment } from '../sql-fragment.js';
+import { COLUMN, COLUMN_AS_TEXT, fragment, type SqlFragment } from '../sql-fragment.js';
 import { parseJsonColumn } from './json.js';
 import { AS_PRINTED } from './text.js';
 
-const MARKED = fragment`chr(1) || ${[quoteText(MARK.slice(1))]} || ${COLUMN_AS_TEXT}`;
+const marked = (text: SqlFragment): SqlFragment => fragment`chr(1) || ${[quoteText(MARK.slice(1))]} || ${text}`;
 // Some drivers drop a leading byte-order mark.
-const TEXT = fragment`CASE WHEN ${COLUMN_AS_TEXT} COLLATE "C" ~ E'^[\\\\u0001\\\\uFEFF]' THEN ${MARKED} ELSE ${COLUMN_AS_TEXT} END`;
+const whole = (text: SqlFragment): SqlFragment =>
+  fragment`CASE WHEN ${text} COLLATE "C" ~ E'^[\\\\u0001\\\\uFEFF]' THEN ${marked(text)} ELSE ${text} END`;
 // These two do not depend on the session's bytea_output and DateStyle.
 const BYTES = fragment`chr(92) || 'x' || encode(CAST(${[COLUMN]} AS BYTEA), 'hex')`;
 const DATE = fragment`to_json(${[COLUMN]}) #>> '{}'`;
@@ -23,11 +24,11 @@ const holdsDates = ({ typeName, isOwnType }: Packable): boolean => !isOwnType &&
 export const packing: Packing = {
   pack(column) {
     if (column.isArray) return COLUMN_AS_TEXT;
-    if (column.isOwnType) return AS_PRINTED;
-    if (holdsJson(column)) return MARKED;
+    if (column.isOwnType) return whole(AS_PRINTED);
+    if (holdsJson(column)) return marked(COLUMN_AS_TEXT);
     if (holdsDates(column)) return DATE;
     if (column.typeName === 'bytea') return BYTES;
-    return column.kind === 'text' ? TEXT : COLUMN_AS_TEXT;
+    return column.kind === 'text' ? whole(COLUMN_AS_TEXT) : COLUMN_AS_TEXT;
   },
   unpacker(column) {
     const [isJson, isDates] = [holdsJson(column), holdsDates(column)];

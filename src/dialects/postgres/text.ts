@@ -3,7 +3,7 @@ import { refusal } from '../../core/refusals.js';
 import type { ColumnType, TypeHandler } from '../dialect.js';
 import { precisionLost } from '../precision-lost.js';
 import { quoteText } from '../quoting.js';
-import { COLUMN, fragment } from '../sql-fragment.js';
+import { COLUMN, fragment, type SqlFragment } from '../sql-fragment.js';
 
 /** Every Postgres driver sends text as it is, and the server parses it as the column's type. */
 export function sentAsText<Stored>(
@@ -11,6 +11,11 @@ export function sentAsText<Stored>(
   spell: (stored: Stored) => string = String,
 ): TypeHandler<Stored> {
   return { columnType, queryable: 'order', toDriver: spell, literal: (stored) => quoteText(spell(stored)) };
+}
+
+/** Told a parameter's type, some drivers encode its text once more. */
+export function parsedAs(type: string, text: SqlFragment): SqlFragment {
+  return fragment`CAST(CAST(${text} AS TEXT) AS ${[type.toUpperCase()]})`;
 }
 
 export function textHandler(columnType: ColumnType): TypeHandler<string> {
@@ -39,15 +44,19 @@ export const AS_PRINTED = fragment`CASE WHEN num_nulls(${[COLUMN]}) = 0 THEN for
 
 // These have no equality, or one that compares only the area or the number of points.
 const COMPARED_AS_TEXT = ['point', 'box', 'path', 'polygon', 'circle', 'xml', 'jsonpath'];
+// The types that drivers have encoders for. A cast to another, such as bit, could cut the value.
+const ENCODED_BY_DRIVERS = /^(?:jsonb?|boolean|bytea|date|timestamp with(?:out)? time zone)$/;
 
 /** A type that only Postgres understands, and that a driver must not parse. */
 export function ownTypeHandler(columnType: ColumnType): TypeHandler<string> {
+  const parse = (text: SqlFragment): SqlFragment => parsedAs(columnType.name, text);
   return {
     ...sentAsText(columnType, checkNoNul),
     ...(COMPARED_AS_TEXT.includes(columnType.name) && {
       queryable: 'equality',
       comparable: (value) => fragment`CAST(CAST(${value} AS ${[columnType.name.toUpperCase()]}) AS TEXT)`,
     }),
+    asText: ENCODED_BY_DRIVERS.test(columnType.name) ? { kind: 'text', spell: String, parse } : undefined,
     fromDriver(raw) {
       if (typeof raw === 'string') return raw;
       throw precisionLost(raw, 'the text that Postgres prints');

@@ -1,7 +1,8 @@
 import { parseJsonText } from '../../core/formats/json-text.js';
 import type { TypeHandler } from '../dialect.js';
 import { fragment, type SqlFragment } from '../sql-fragment.js';
-import { narrowed } from './numbers.js';
+import { affinityOf } from './affinity.js';
+import { isSplitReal, REAL_IN_JSON, realOf } from './reals.js';
 
 // Keywords and aliases are in upper case, because TypeORM replaces any word that is also the name of a property. A
 // document enters json_tree under an alias, because a column named "value" or "key" would mean the function's own.
@@ -10,8 +11,12 @@ export function jsonHandler(asText: TypeHandler): TypeHandler {
   return {
     ...asText,
     queryable: 'equality',
-    // A column declared as json has numeric affinity, so a top-level number comes back as a number.
-    fromDriver: (raw) => (typeof raw === 'string' ? parseJsonText(raw) : narrowed(raw)),
+    // A column declared as json has numeric affinity, so it holds a top-level number as a number.
+    insideJson: affinityOf(asText.columnType) === 'text' ? undefined : REAL_IN_JSON,
+    fromDriver(raw) {
+      if (typeof raw !== 'string' && typeof raw !== 'bigint') return raw;
+      return isSplitReal(raw) ? realOf(raw) : parseJsonText(String(raw));
+    },
     comparable: nodesOf,
   };
 }

@@ -7,7 +7,7 @@ import { binaryGrid, integerGrid, isSureAsDouble, onGrid } from '../number-grid.
 import { precisionLost } from '../precision-lost.js';
 import { COLUMN, COLUMN_AS_TEXT, fragment, type SqlFragment } from '../sql-fragment.js';
 import { affinityOf } from './affinity.js';
-import { REAL_IN_JSON, realOf } from './reals.js';
+import { isSplitReal, REAL_IN_JSON, realOf } from './reals.js';
 
 /** SQLite has no RAISE outside triggers, but this expression fails with "integer overflow". */
 const FAIL = 'abs(-9223372036854775808)';
@@ -27,12 +27,18 @@ export function numberHandler(columnType: ColumnType, kind: keyof typeof BOUNDS)
     columnType,
     queryable: 'order',
     toDriver: (stored) => stored,
-    fromDriver: (raw) => (typeof raw === 'string' && raw.startsWith('\u0001') ? realOf(raw.slice(1)) : narrowed(raw)),
+    fromDriver: (raw) => (isSplitReal(raw) ? realOf(raw) : kind === 'float' ? wholeDouble(raw) : narrowed(raw)),
     insideJson: kind === 'float' ? REAL_IN_JSON : undefined,
     // Digits alone would be read as a 64-bit integer, which a double of 2^53 or more need not equal.
     literal: (stored) => (Math.abs(stored) > Number.MAX_SAFE_INTEGER ? stored.toExponential() : String(stored)),
     add: (column, amount) => checked(`${column} + ${amount}`, (sum) => `${sum} NOT BETWEEN ${min} AND ${max}`),
   };
+}
+
+/** A column of numeric affinity keeps a whole double as an integer, with more digits than JavaScript prints. */
+function wholeDouble(raw: unknown): unknown {
+  if (typeof raw !== 'string' && typeof raw !== 'bigint') return raw;
+  return /^-?\d{1,19}$/.test(String(raw)) && BigInt(Number(raw)) === BigInt(raw) ? Number(raw) : raw;
 }
 
 export function int64Handler(columnType: ColumnType): TypeHandler<bigint> {

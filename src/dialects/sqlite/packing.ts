@@ -18,13 +18,14 @@ const PACKED = [
 export const packing: Packing = {
   pack: () => PACKED,
   unpacker:
-    ({ kind }) =>
+    ({ kind, typeName }) =>
     (raw) => {
       if (isMarked(raw)) return unpacked(raw.slice(MARK.length));
       if (typeof raw !== 'object' && typeof raw !== 'boolean') return raw;
-      // A field of a document arrives parsed in a nested row.
-      if (kind === 'json' || isBytes(raw)) return raw;
+      if (isBytes(raw)) return raw;
       if (tagOf(raw) === 'ArrayBuffer') return new Uint8Array(raw as ArrayBuffer);
+      // A field of a document arrives parsed in a nested row. From a blob, an object is what JSON made of the bytes.
+      if (kind === 'json' && typeName !== 'blob') return raw;
       throw changedOnTheWay(raw);
     },
   asTable: (statement, names) =>

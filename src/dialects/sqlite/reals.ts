@@ -20,8 +20,12 @@ const SCALED = [
 
 export const REAL_IN_JSON = fragment`CASE typeof(${REAL}) WHEN 'real' THEN char(1) || iif(${IS_ORDINARY}, ${SPLIT}, coalesce(${SCALED}, '')) ELSE ${REAL} END`;
 
+export function isSplitReal(raw: unknown): raw is `\u0001${string}` {
+  return typeof raw === 'string' && raw.startsWith('\u0001');
+}
+
 export function realOf(text: string): number {
-  const [, whole = NaN, digits = 0, power = 0] = /^(-?\d+) (-?\d+) (-?\d{1,4})$/.exec(text)?.map(Number) ?? [];
+  const [, whole = NaN, digits = 0, power = 0] = /^(-?\d+) (-?\d+) (-?\d{1,4})$/.exec(text.slice(1))?.map(Number) ?? [];
   // In two steps, as the whole power of two may be beyond a double.
   const half = Number(1n << BigInt(Math.abs(power) >> 1));
   return whole + (power < 0 ? digits / half / half : digits * half * half);

@@ -1,4 +1,6 @@
 import { unknownInternals } from '../../core/subclass.js';
+import { traitsOf } from '../../core/traits.js';
+import type { ColumnCodec } from '../../dialects/column-codec.js';
 import type { Driver } from '../../drivers/driver.js';
 import { codecOf, type Selected } from '../chunks.js';
 
@@ -41,10 +43,20 @@ function keepMapper(prepared: Prepared, { mapper, selection }: Origin): void {
 
 function readExactIntegers(prepared: Prepared, { selection, driver, client }: Origin): void {
   if (!driver?.exactStatement) return;
-  const isInt64 = selection.map(({ field }) => codecOf(field)?.converter.storage.kind === 'int64');
-  if (!isInt64.includes(true)) return;
+  const isWide = selection.map(({ field }) => takesLargeIntegers(codecOf(field)));
+  if (!isWide.includes(true)) return;
   if (!prepared.stmt) throw unknownInternals('a prepared query without its statement');
-  prepared.stmt = driver.exactStatement(client, prepared.stmt, (index) => !!isInt64[Number(index)]);
+  prepared.stmt = driver.exactStatement(client, prepared.stmt, (index) => !!isWide[Number(index)]);
+}
+
+/** Exact integers slow a statement down, so a column does without them if it can hold no large one, or would refuse it. */
+function takesLargeIntegers(codec: ColumnCodec | undefined): boolean {
+  if (!codec) return false;
+  const formats = [codec.converter, ...(traitsOf(codec.converter).shape.layout?.formats ?? [])];
+  const holdsIntegers = !/^(?:text|real)$/.test(codec.handler.columnType.name);
+  return formats.some(
+    ({ storage: { kind } }) => kind === 'int64' || (holdsIntegers && /^(?:decimal|float|json|text)$/.test(kind)),
+  );
 }
 
 function cacheLists(prepared: Prepared): void {

@@ -8,6 +8,7 @@ import { BIG, bytesOf, Status, status } from '../../support/domain.js';
 import { createTableSql, isDrizzle1, itemTable, relationalOptions, toolsFor } from '../../support/drizzle-schema.js';
 import { GOLDEN, quoted } from '../../support/golden.js';
 import { newRing, oldRing } from '../../support/keys.js';
+import { DECLARED } from './declared-types.js';
 import { assertSame, failureOf, jsonCache } from './tools.js';
 
 export interface Connection {
@@ -33,8 +34,10 @@ export async function runSuite({ dialect, open, client, has }: Connection) {
   const plain = open({});
   const exec = async (text: string) => (isPostgres ? plain.execute(sql.raw(text)) : plain.run(sql.raw(text)));
 
-  async function table(converters: Record<string, any>, { alone = false, isArray = false, ...options }: any = {}) {
-    const column = (name: string) => (isArray ? converted(converters[name]).array() : converted(converters[name]));
+  async function table(converters: Record<string, any>, settings: any = {}) {
+    const { alone = false, isArray = false, type, ...options } = settings;
+    const single = (name: string) => converted(converters[name], { type });
+    const column = (name: string) => (isArray ? single(name).array() : single(name));
     const items = itemTable(dialect, byName(Object.keys(converters), column));
     await exec('drop table if exists item');
     await exec(createTableSql(dialect, items));
@@ -197,6 +200,47 @@ export async function runSuite({ dialect, open, client, has }: Connection) {
         if (failure && !/withConverters|cannot be safely represented/.test(failure.message)) throw failure;
       }
     }
+  };
+
+  for (const [index, [type, converter, models, first]] of DECLARED[dialect].entries()) {
+    checks[`keeps ${converter.storage.kind} in a column declared as ${type} (${index})`] = async () => {
+      // Drivers remember the types of a statement.
+      const key = `declared${index}`;
+      const rows = models.map((model, id) => ({ id, parentId: id, [key]: model }));
+      const guarded = { [key]: c.withFallback(converter, (error) => `fallback: ${error.message}`) };
+      const { db, items } = await table(guarded, { type });
+      await insert(db, items, rows.slice(0, 1));
+      await insertPrepared(db, items, rows.slice(1));
+      assertSame((await stored(key, type))[0], first, 'stored');
+      await readEveryWay(db, items, rows);
+      for (const row of rows)
+        assertSame(await db.select().from(items).where(eq(items[key], row[key])), [row], 'filter');
+
+      const options = has.includes('cache') && !isDrizzle1 ? { cache: jsonCache() } : {};
+      const read = async (on: any) => assertSame(await on.select().from(items).orderBy(items.id), rows, 'again');
+      const cached = withConverters(open(options));
+      for (const _ of ['miss', 'hit']) await read(cached);
+      if (type !== 'blob') return;
+      const alone = open('cache' in options ? { cache: jsonCache() } : {});
+      for (const _ of ['miss', 'hit']) {
+        const failure = await failureOf(() => read(alone));
+        if (failure) assertSame(failure.code, 'SETUP_REQUIRED', failure.message);
+      }
+    };
+  }
+
+  checks['without withConverters, stores a document where errors have no stack'] = async () => {
+    const { db, items } = await table({ json: converterOf('json') }, { alone: true });
+    const [first, ...others] = goldenRows(['json']);
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = 0;
+    try {
+      await db.insert(items).values(first);
+      await insertPrepared(db, items, others);
+    } finally {
+      Error.stackTraceLimit = stackTraceLimit;
+    }
+    await assertGolden(['json']);
   };
 
   checks['keeps 900 kB of bytes'] = async () => {
