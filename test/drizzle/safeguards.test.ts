@@ -191,7 +191,9 @@ onEachDatabase((database) => {
     it('may be united as stored values, and be bounds that a template converts', async () => {
       const { db, items, idsWhere } = await openItemTable(database, { a: converted(cents), b: converted(c.int()) });
       await db.insert(items).values({ id: 1, a: 8, b: 7 });
-      const [a, b] = [items.a, items.b].map((column) => db.select({ value: sql`${column}` }).from(items));
+      const [a, b] = [items.a, items.b].map((column) =>
+        db.select({ value: sql`${column}`.mapWith(Number).as('value') }).from(items),
+      );
       expect(await unionAll(a, b)).toEqual([{ value: 800 }, { value: 7 }]);
       expect(await idsWhere(sql`${items.a} between ${items.b} * 100 and 5000`)).toEqual([1]);
       expect(await idsWhere(sql`${items.a} > ${items.b} << 2`)).toEqual([1]);

@@ -217,13 +217,14 @@ export async function runSuite({ dialect, open, client, has }: Connection) {
         assertSame(await db.select().from(items).where(eq(items[key], row[key])), [row], 'filter');
 
       const options = has.includes('cache') && !isDrizzle1 ? { cache: jsonCache() } : {};
-      const read = async (on: any) => assertSame(await on.select().from(items).orderBy(items.id), rows, 'again');
+      const read = async (on: any, turn: string) =>
+        assertSame(await on.select().from(items).orderBy(items.id), rows, turn);
       const cached = withConverters(open(options));
-      for (const _ of ['miss', 'hit']) await read(cached);
+      for (const turn of ['miss', 'hit']) await read(cached, turn);
       if (type !== 'blob') return;
       const alone = open('cache' in options ? { cache: jsonCache() } : {});
-      for (const _ of ['miss', 'hit']) {
-        const failure = await failureOf(() => read(alone));
+      for (const turn of ['miss', 'hit']) {
+        const failure = await failureOf(() => read(alone, turn));
         if (failure) assertSame(failure.code, 'SETUP_REQUIRED', failure.message);
       }
     };
