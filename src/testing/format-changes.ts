@@ -9,7 +9,7 @@ const AUDIT = 'Check with auditColumn() that every row still fits, and repair th
 const RENUMBER =
   'Pin the old forms with the numbers or names option, or run convertColumn() from a converter that does.';
 const RESPELL = 'Run rewriteColumn(), or filters will miss the old rows.';
-const AS_WRITTEN = 'Run rewriteColumn() first, or rows in another text will no longer be read.';
+const AS_WRITTEN = 'Rows in another text will no longer be read. First run rewriteColumn() with withLegacy(new, old).';
 const INTEGERS = ['int', 'safeInt', 'int64'];
 const NUMBERS = [...INTEGERS, 'float', 'decimal'];
 
@@ -38,7 +38,7 @@ export function breakingChanges(before: Format, now: Format, place: Place = 'col
       : []),
     ...(before.optional && !now.optional ? [`it is now required. ${AUDIT}`] : []),
     ...narrowedLimits(before, now),
-    ...changedSettings(before, now),
+    ...changedSettings(before, now, place),
     ...changedMembers(before, now),
     ...missing(now.combined, before.combined).map((name) => `the new flag ${name} respells a combination. ${RESPELL}`),
     ...changedParts('field', before.fields, now.fields, inner),
@@ -57,15 +57,21 @@ function underLegacy(before: Format, formats: readonly Format[], place: Place): 
   return formats.slice(0, reader).flatMap((earlier) => {
     if (earlier.members)
       return changedMembers(before, { ...earlier, members: { ...before.members, ...earlier.members } });
-    if (earlier.type === before.type) return earlier.type === 'encrypted' ? [] : changedSettings(before, earlier);
+    // A stricter format of the same settings reads only values that mean the same to it.
+    if (earlier.type === before.type)
+      return earlier.type === 'encrypted' ? [] : changedSettings(lenient(before), lenient(earlier), 'not compared');
     // Any text is a text or a list, and any number is a date or an amount.
     const readsAlike =
-      ['text', 'delimited'].includes(earlier.type) ||
+      ['text', 'sqlType', 'delimited'].includes(earlier.type) ||
       (NUMBERS.includes(earlier.storage) && NUMBERS.includes(before.storage));
     return readsAlike && before.type !== 'encrypted'
       ? [`${describe(earlier)} would read the values of ${describe(before)} first. ${CONVERT}`]
       : [];
   });
+}
+
+function lenient(format: Format): Format {
+  return { ...format, settings: { ...format.settings, strict: false } };
 }
 
 function placeInside({ type, settings }: Format, place: Place): Place {
@@ -102,15 +108,21 @@ function narrowedLimits(before: Format, now: Format): string[] {
   return isWidened ? [`${sizes}, which SQLite spells differently. ${CONVERT}`] : [];
 }
 
-function changedSettings({ settings = {} }: Format, now: Format): string[] {
+function changedSettings({ settings = {} }: Format, now: Format, place: Place): string[] {
   return Object.keys({ ...settings, ...now.settings }).flatMap((name) => {
     const [value, current] = [settings[name], now.settings?.[name]];
-    // Every style of a date reads and finds the others, unless it is strict.
+    // Every style of a date reads the others, unless it is strict. Only in a column does a filter find them.
     const isHarmless =
-      name === 'style' ? !now.settings?.strict : (name === 'deterministic' || name === 'strict') && value;
+      name === 'style'
+        ? !now.settings?.strict && place !== 'spelled'
+        : (name === 'deterministic' || name === 'strict') && value;
     if (current === value || isHarmless) return [];
     const migration =
-      name === 'strict' ? AS_WRITTEN : /^(?:deterministic|upperCase|hyphens)$/.test(name) ? RESPELL : CONVERT;
+      name === 'strict' || (name === 'style' && now.settings?.strict)
+        ? AS_WRITTEN
+        : /^(?:deterministic|style|upperCase|hyphens)$/.test(name)
+          ? RESPELL
+          : CONVERT;
     const [from, to] = [value, current].map((setting) => JSON.stringify(setting) ?? 'its default');
     return [`the option ${name} changed from ${from} to ${to}. ${migration}`];
   });
