@@ -16,6 +16,10 @@ const otherLines = [
 ];
 export const timeouts = { testTimeout: 120_000, hookTimeout: 120_000 };
 const ormSuites = ['test/{adoption,differential,fidelity,typeorm,drizzle,queries,migrate,types,docs}/**/*.test.ts'];
+// These load no ORM, so a second run would be the same.
+const withoutOrm = [
+  'test/migrate/{audit-and-rewrite,convert,convert-by-database,in-production,sql-and-lookup}.test.ts',
+];
 
 export default defineConfig({
   test: {
@@ -35,6 +39,7 @@ export default defineConfig({
         test: {
           name: 'typeorm-0.3+drizzle-1',
           include: ormSuites,
+          exclude: withoutOrm,
           env: { OTHER_ORM_LINES: '1' },
           server: { deps: { inline: ['@nestjs/typeorm'] } },
           ...timeouts,
