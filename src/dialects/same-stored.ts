@@ -20,7 +20,9 @@ export function isSameStored(
   if (isBytes(written) && converter.storage.kind !== 'bytes')
     return String(value) === String(handler.fromDriver?.(written));
   if (isBytes(written)) return typeof value === 'object' && sameBytes(copyBytes(value), written);
-  if (typeof written === 'string' && dialect.keepsText(handler.columnType)) return value === written;
+  // A handler with an operand may send a number as its digits.
+  const isNumber = typeof value !== 'string' && !!handler.operand;
+  if (typeof written === 'string' && dialect.keepsText(handler.columnType) && !isNumber) return value === written;
   return (
     JSON.stringify(meaningOf(converter.storage.kind, value)) ===
     JSON.stringify(meaningOf(converter.storage.kind, written))
@@ -32,6 +34,7 @@ function meaningOf(kind: string, value: unknown): unknown {
   switch (kind) {
     case 'timestamp':
     case 'dateTime':
+    case 'date':
       return { ...parseMoment(value), offset: 0 };
     case 'time':
       return parseTime(value);
@@ -39,7 +42,6 @@ function meaningOf(kind: string, value: unknown): unknown {
       return readBoolean(value);
     case 'text':
     case 'uuid':
-    case 'date':
       return value;
     default:
       return /^[-+.\de]+$/i.test(String(value)) ? parseNumeral(String(value)) : value;

@@ -119,7 +119,7 @@ async function auditColumns(
     const { type, typeProblem: message } = subject;
     const problems: Problem[] = [
       ...(message === undefined ? [] : [{ kind: 'type', message } as const]),
-      ...rowProblems(tally, rows, table.isKey(subject.column.name)),
+      ...rowProblems(tally, rows, remedyFor(declared, table.isKey(subject.column.name))),
       ...defaultProblems(subject, await table.defaultOf(subject.column)),
     ];
     findings.push({ declared, problems, rows, tally, type });
@@ -127,16 +127,21 @@ async function auditColumns(
   return findings;
 }
 
-function rowProblems({ unreadable, outdated, samples: [sample] }: Tally, rows: number, isKey: boolean): Problem[] {
+function remedyFor({ codec }: DeclaredColumn, isKey: boolean): string {
+  if (codec.handler.columnType.isLinked)
+    return 'The column links two tables, so drop any foreign key, run convertColumn() on both sides, and create it again.';
+  return isKey
+    ? 'Run convertColumn(), since the column is a key.'
+    : 'Run "orm-converters rewrite" or rewriteDatabase().';
+}
+
+function rowProblems({ unreadable, outdated, samples: [sample] }: Tally, rows: number, remedy: string): Problem[] {
   const problems: Problem[] = [];
   if (sample) {
     const message = `${unreadable} of ${rows} rows cannot be read. In ${formatKey(sample.key)}: ${sample.cause} Repair these rows, or let the converter read them.`;
     problems.push({ kind: 'unreadable', message });
   }
   if (outdated > 0) {
-    const remedy = isKey
-      ? 'Run convertColumn(), since the column is a key.'
-      : 'Run "orm-converters rewrite" or rewriteDatabase().';
     const message = `${outdated} of ${rows} rows are in an older form or under an older key, and filters may miss them. ${remedy}`;
     problems.push({ kind: 'outdated', message });
   }

@@ -60,9 +60,10 @@ async function rewrite(
   { declared, problems, rows = 0, tally, type }: Finding,
   options: RewriteOptions,
 ): Promise<Counts | { failure: Failure }> {
-  if (!tally?.outdated) {
-    if (tally?.unreadable === 0) return { rows, changed: 0 };
-    const { message = '' } = problems.find(({ kind }) => kind === 'missing' || kind === 'unreadable') ?? {};
+  if (tally?.outdated === 0 && tally.unreadable === 0) return { rows, changed: 0 };
+  // One side of a relation alone would no longer find the other, and no constraint need be there to say so.
+  if (!tally?.outdated || declared.codec.handler.columnType.isLinked) {
+    const { message = '' } = problems.find(({ kind }) => kind !== 'type') ?? {};
     return { failure: { code: tally?.samples[0]?.code ?? 'UNSUPPORTED', message } };
   }
   const [column, { dryRun, lockTimeout }] = [declared.name, options];

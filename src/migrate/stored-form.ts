@@ -5,6 +5,7 @@ import { parseJsonText } from '../core/formats/json-text.js';
 import { unlessRefused } from '../core/refusals.js';
 import { traitsOf, type ReadEvent } from '../core/traits.js';
 import { codecWith, columnCodec, type ColumnCodec } from '../dialects/column-codec.js';
+import { dateViewOf } from '../dialects/filters/dates.js';
 import { arrayCodec, parseArray } from '../dialects/postgres/arrays.js';
 import { spellBytes } from '../dialects/postgres/bytes.js';
 import { parseJsonColumn } from '../dialects/postgres/json.js';
@@ -24,9 +25,18 @@ export interface StoredForm {
   write(this: void, model: unknown): unknown;
   /** Whether writing `written` over `raw` would store the same. */
   isSame(this: void, raw: unknown, written: unknown): boolean;
+  /** Whether `raw` serves as well as what would be written for its model, though it may differ. */
+  isAsGood(this: void, raw: unknown, model: unknown): boolean;
 }
 
 const NO_EVENTS: readonly ReadEvent[] = [];
+
+// What a driver makes of these types' text, before the application's converter sees it.
+const PARSERS = new Map([
+  ['json', parseJsonColumn],
+  ['jsonb', parseJsonColumn],
+  ['double precision', Number],
+]);
 
 export function storedForm(converter: AnyConverter, { dialect, location, type, isArray }: ColumnShape): StoredForm {
   let events = NO_EVENTS;
@@ -34,7 +44,7 @@ export function storedForm(converter: AnyConverter, { dialect, location, type, i
   const { handler } = columnCodec(converter, dialect, location, type);
   const item = codecWith(converter, dialect, location, handler, { isStrict: true, notice });
   const codec = isArray ? arrayCodec(item) : item;
-  const isParsed = dialect.hasTextProtocol && !isArray && !converter.storage.sqlType && /^jsonb?$/.test(type.name);
+  const parse = dialect.hasTextProtocol && !isArray && !converter.storage.sqlType ? PARSERS.get(type.name) : undefined;
   const holdsJson = converter.storage.kind === 'json';
 
   const isSameItem = (raw: unknown, written: unknown): boolean => {
@@ -50,7 +60,7 @@ export function storedForm(converter: AnyConverter, { dialect, location, type, i
     codec,
     read(raw) {
       events = NO_EVENTS;
-      const model = codec.read(isParsed ? parseJsonColumn(raw as string) : raw);
+      const model = codec.read(parse ? parse(raw as string) : raw);
       return { model, events };
     },
     write(model) {
@@ -68,7 +78,23 @@ export function storedForm(converter: AnyConverter, { dialect, location, type, i
             : isSameItem(raw, written),
         false,
       ),
+    isAsGood: toleranceOf(codec),
   };
+}
+
+/** Some differences are not ours to remove, and filters look past them. */
+function toleranceOf(codec: ColumnCodec): StoredForm['isAsGood'] {
+  const { converter, dialect, handler } = codec;
+  const keepsText = dialect.keepsText(handler.columnType);
+  // The database prints a type of its own in its own way, whatever was sent.
+  if (converter.storage.sqlType !== undefined) return () => !keepsText;
+  const view = dateViewOf(codec);
+  // The kind of a .NET date means something to the program that wrote it.
+  if (view?.kinds) return (raw) => dialect.hasTextProtocol || typeof raw === 'bigint';
+  if (!view || !keepsText) return () => false;
+  // A key keeps the text that CURRENT_TIMESTAMP writes, and a default goes on writing it.
+  const asKey = dialect.handlerFor(converter.storage, { ...handler.columnType, isLinked: true });
+  return (raw, model) => model !== null && raw === asKey.toDriver(converter.encode(model));
 }
 
 /** The value that the converter writes today for a stored one, or `undefined` if that is what it holds. */
@@ -82,8 +108,10 @@ export function updatedValue(form: StoredForm, raw: unknown, reading: Reading): 
   }
   const written = form.write(reading.model);
   if (saw('outdated ciphertext')) return written;
-  if (!secrecy?.isRandom) return form.isSame(raw, written) ? undefined : written;
-  return form.isSame(masked(raw, reading), masked(written, form.read(written))) ? undefined : written;
+  const isCurrent = secrecy?.isRandom
+    ? form.isSame(masked(raw, reading), masked(written, form.read(written)))
+    : form.isSame(raw, written) || (!saw('older format') && form.isAsGood(raw, reading.model));
+  return isCurrent ? undefined : written;
 }
 
 /** Two random ciphertexts of one value differ, so each that is up to date gives way to one mark. */

@@ -192,6 +192,28 @@ describe('on SQLite', () => {
     expect(db.prepare('select idx from sqlite_stat1').pluck().all()).toEqual(['by_v']);
   });
 
+  it.each([
+    ['the same connection', ''],
+    [
+      'a trigger',
+      "create trigger t after update on item when new.id = 1 begin update item set v = 'InTransit' where id = 2; end",
+    ],
+    [
+      'a temporary trigger',
+      "create temp trigger t after update on ITEM when new.id = 1 begin update item set v = 'InTransit' where id = 2; end",
+    ],
+  ])('loses no write that %s makes inside a batch', async (_, trigger) => {
+    await createItems(database, 'text', "'PAID'", "'PAID'");
+    await database.exec(trigger);
+    const decode = (model: any) => {
+      if (!trigger) database.client.exec("update item set v = 'InTransit' where id = 2");
+      return model;
+    };
+    const converter = c.converter(status, { encode: (model: any) => model, decode });
+    expect(await rewriteColumn(database.client, { ...target, converter })).toEqual({ rows: 2, changed: 1 });
+    expect(await database.texts('item', 'v')).toEqual(['Paid', 'InTransit']);
+  });
+
   it('changes nothing if the table would fail the integrity check', async () => {
     await database.exec(`create table item (id integer primary key, v integer, n check (n > 0));
       pragma ignore_check_constraints = on; insert into item values (1, 1, 0); pragma ignore_check_constraints = off`);

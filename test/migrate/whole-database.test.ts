@@ -164,6 +164,20 @@ onEachDatabase((database) => {
       [c.json(), database.by({ postgres: 'json', sqlite: 'blob' }), { a: 1 }],
       [c.int64(), database.by({ postgres: 'text', sqlite: 'blob' }), 5n],
       [c.decimal(), 'text', '1.5'],
+      [c.decimal({ precision: 20, scale: 4 }), 'numeric(10, 2)', '1.5'],
+      [c.decimal({ precision: 20, scale: 4 }), 'integer', '15'],
+      [c.numberAsDecimal({ precision: 10, scale: 2 }), 'real', 0.1],
+      [c.bigintAsDecimal({ precision: 78 }), 'bigint', 1234567890123456789n],
+      [c.int(), 'numeric(12, 2)', 5],
+      [c.int64(), 'double precision', 10n ** 15n],
+      [c.dateOnly(), 'timestamp', '2025-05-06'],
+      [c.dateOnly(), 'timestamptz', '2025-05-06'],
+      [c.timestamp(), 'date', new Date('2025-05-06Z')],
+      [c.timestamp({ zone: 'Asia/Manila', strict: true }), 'timestamp', at],
+      [c.timestamp({ zone: 'Asia/Manila' }), 'text', at],
+      [c.timeOnly({ strict: true }), 'time(3)', '04:05:06.25'],
+      [c.dateAsBinary(), 'numeric(20)', at],
+      [c.normalized(c.sqlType('macaddr'), (text) => text.toUpperCase()), 'macaddr', '08:00:2b:01:02:03'],
     ];
     const byName = (value: (each: (typeof cases)[0]) => unknown) =>
       Object.fromEntries(cases.map((each, index) => [`c${index}`, value(each)]));
@@ -173,6 +187,45 @@ onEachDatabase((database) => {
     );
     await db.insert(items).values({ id: 1, ...byName(([, , model]) => model) });
     expect(await kindsIn({ db, schema: { items } })).toEqual({});
+  });
+
+  it('leaves the kind of a .NET date as it is', async () => {
+    const stored = [0n, 1n << 62n, -(1n << 63n)].map((kind) => String(638_000_000_000_000_000n + kind));
+    await createItems(database, 'bigint', ...stored);
+    expect(await kindsIn(drizzleSource(database, { v: c.dateAsBinary() }))).toEqual({});
+    await rewriteColumn(database.client, { table: 'item', column: 'v', converter: c.dateAsBinary() });
+    expect(await database.texts('item', 'v')).toEqual(stored);
+  });
+
+  it('looks past the binary noise of a decimal in a float column, as the application does', async () => {
+    await createItems(database, 'double precision', '0.30000000000000004');
+    expect(await kindsIn(drizzleSource(database, { v: price }))).toEqual({ 'item.v': 'outdated' });
+  });
+
+  it('rewrites neither side of a relation, also where no constraint guards it', async () => {
+    const relations = { kind: { type: 'many-to-one', target: 'kind', createForeignKeyConstraints: false } };
+    const dataSource = await openTypeorm(database, [
+      entity('kind', { id: converted(status, { primary: true }) }),
+      entity('item', {}, { relations }),
+    ]);
+    await database.exec("insert into kind values ('PAID'); insert into item values (1, 'PAID')");
+    expect((await rejectionOf(() => rewriteDatabase(dataSource))).message).toMatch(/item\.kindId: .*both sides/);
+    expect(await database.texts('item', 'kindId')).toEqual(['PAID']);
+  });
+
+  it('shows no plaintext of a value over several columns that does not join', async () => {
+    const person = c.converter(c.object({ ssn: secret(newRing), age: c.int() }), {
+      encode: (model: any) => model,
+      decode(fields) {
+        throw new Error(`Bad ${fields.ssn}`);
+      },
+    });
+    await database.exec(`create table item (id integer primary key, p_ssn text, p_age integer);
+      insert into item values (1, '${secret(newRing).encode('078-05-1120')}', 1)`);
+    const { columns } = toolsFor(database.dialect).convertedColumns('p', person);
+    const audit = await auditDatabase({ db: openDrizzle(database), schema: [itemTable(database.dialect, columns)] });
+    expect(audit.ok).toBe(false);
+    expect(JSON.stringify(audit)).not.toContain('078-05');
   });
 
   it('refuses a call that would check nothing', async () => {
@@ -243,6 +296,10 @@ onEachDatabase((database) => {
       [c.sqlType('public.full_enum'), ['full_enum'], ['short_enum']],
       [c.sqlType('tiny'), ['tiny'], ['numeric']],
       [c.timeOnly(), [], ['time(0)']],
+      [c.uuidAsString(), ['varchar(36)', 'char(36)'], ['varchar(32)', 'char(40)']],
+      [c.uuidAsString({ hyphens: false }), ['char(32)'], ['char(36)']],
+      [c.dateAsString({ style: 'django' }), ['varchar(26)'], ['varchar(25)', 'char(26)']],
+      [c.enumAsString(['PHP', 'EUR']), ['char(3)'], ['char(4)']],
       [money, [], ['json', 'text']],
     ],
     sqlite: [
@@ -251,6 +308,9 @@ onEachDatabase((database) => {
       [c.float(), ['numeric'], ['text']],
       [c.decimal(), ['text'], ['numeric']],
       [c.dateAsString({ style: 'django' }), ['datetime'], []],
+      [c.withLegacy(c.dateAsString(), c.dateAsEpoch({ unit: 's' })), ['datetime'], []],
+      [c.uuidAsString(), ['uuid'], []],
+      [c.uuidAsString({ hyphens: false }), ['char(32)'], ['uuid']],
       [c.text(), ['clob'], ['integer', 'string']],
       [status, ['integer'], []],
       [c.timestamp(), ['datetime'], []],
@@ -276,6 +336,39 @@ onEachDatabase((database) => {
     expect(await kindsIn(source)).toEqual(
       Object.fromEntries(cases.flatMap(({ name, isHarmful }) => (isHarmful ? [[`item.${name}`, 'type']] : []))),
     );
+  });
+});
+
+describe('on SQLite', () => {
+  const database = useDatabase('sqlite');
+
+  it('takes the text of CURRENT_TIMESTAMP in a datetime column as up to date, in a key too', async () => {
+    const at = (options = {}) => converted(c.timestamp(), { type: 'datetime', ...options });
+    const dataSource = await openTypeorm(database, [
+      entity('day', { id: at({ primary: true }) }),
+      entity('item', { v: at() }, { relations: { day: { type: 'many-to-one', target: 'day' } } }),
+    ]);
+    const day = '2025-05-06 00:00:00';
+    await database.exec(`insert into day values ('${day}');
+      insert into item (id, v, dayId) values (1, '${day}', '${day}'), (2, '${day}.250', null)`);
+    expect(await kindsIn(dataSource)).toEqual({});
+    const rewrite = async (column: string, converter: any) =>
+      (await rewriteColumn(database.client, { table: 'item', column, converter })).changed;
+    expect(await rewrite('dayId', c.timestamp())).toBe(0);
+    expect(await rewrite('v', c.withLegacy(c.timestamp({ strict: true }), c.timestamp()))).toBe(1);
+    expect(await database.texts('item', 'v')).toEqual([`${day}.000`, `${day}.250`]);
+  });
+
+  it('orphans no row on a connection that has foreign keys off', async () => {
+    await database.exec("create table kind (id text primary key); insert into kind values ('PAID')");
+    await createItems(database, 'text references kind', "'PAID'");
+    await database.exec('pragma foreign_keys = off');
+    const rewrite = () => rewriteColumn(database.client, { table: 'item', column: 'v', converter: status });
+    await expect(rewrite()).rejects.toThrow('FOREIGN KEY');
+    expect(await database.texts('item', 'v')).toEqual(['PAID']);
+    await database.exec("insert into kind values ('Paid')");
+    expect(await rewrite()).toEqual({ rows: 1, changed: 1 });
+    expect(await database.column('pragma foreign_keys')).toEqual([0]);
   });
 });
 
@@ -323,6 +416,27 @@ describe('on Postgres', () => {
       decode: (text) => /^(\d+)\.(\d+)\.(\d+)\.(\d+)$/.exec(text)!.slice(1),
     });
     expect(await kindsIn(drizzleSource(database, { v: host }))).toEqual({});
+  });
+
+  it('converts to a type of its own only if the size of that type keeps each value', async () => {
+    await database.exec('create domain code as varchar(3) not null');
+    await createItems(database, 'text', "'1010'");
+    const convert = (type: string) =>
+      convertColumn(database.client, { ...toNames, from: c.text(), to: c.sqlType(type) });
+    for (const type of ['varchar(3)', 'bit(3)', 'bit(5)', 'code', 'numeric(3, -2)'])
+      expect((await rejectionOf(() => convert(type))).code).toBe('PRECISION_LOSS');
+    await database.exec(
+      "create table narrow (id integer primary key, v varchar(3)); insert into narrow values (1, 'abc')",
+    );
+    const longer = c.normalized(c.sqlType('varchar(3)'), (text) => text.toUpperCase().padEnd(4, '!'));
+    await expect(rewriteColumn(database.client, { table: 'narrow', column: 'v', converter: longer })).rejects.toThrow(
+      'too long',
+    );
+    for (const type of ['char(6)', 'json', 'bit(4)', 'numeric(6, 2)']) {
+      await database.exec('alter table item alter v type text');
+      await convert(type);
+    }
+    expect(await database.texts('item', 'v')).toEqual(['1010.00']);
   });
 
   it('reads a table once for all its columns', async () => {

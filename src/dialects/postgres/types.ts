@@ -17,7 +17,7 @@ interface Kind {
   readonly handler: (columnType: ColumnType, storage: Storage) => TypeHandler;
 }
 
-const TEXT_TYPES = ['text', 'varchar', 'character varying', 'character', 'citext', 'enum'];
+export const TEXT_TYPES = ['text', 'varchar', 'character varying', 'character', 'citext', 'enum'];
 const [ZONED, ZONELESS] = ['timestamp with time zone', 'timestamp without time zone'] as const;
 
 const KINDS: Record<StorageKind, Kind> = {

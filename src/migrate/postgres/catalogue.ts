@@ -6,6 +6,8 @@ import type { Read, RealColumn } from '../table.js';
 
 /** Its `type` is that of the items of an array, and of what a domain is built on. */
 export interface PostgresColumn extends RealColumn {
+  /** As SQL, without a size or domain. A cast to `sqlType` cuts a long value, where assigning it fails. */
+  readonly baseType: string;
   readonly isDomain: boolean;
   readonly isReferenced: boolean;
   readonly collation: string | null;
@@ -37,6 +39,7 @@ SELECT json_agg(json_build_object(
   'name', a.attname,
   'sqlType', format_type(a.atttypid, a.atttypmod),
   'type', format_type(item.oid, inside.size),
+  'baseType', format_type(item.oid, -1) || CASE WHEN inside.is_array THEN '[]' ELSE '' END,
   'isArray', inside.is_array,
   'isDomain', own.typtype = 'd',
   'isGenerated', a.attgenerated <> '',

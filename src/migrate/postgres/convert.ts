@@ -52,7 +52,7 @@ async function convert(session: PostgresSession, options: ConvertOptions, loan: 
     const renewed = await newDefault(opened, { ...column, preset }, conversion);
     if (renewed !== null) defaults.push(`ALTER TABLE ONLY ${relation} ALTER ${name} SET DEFAULT ${renewed}`);
   }
-  const { counts, using, cleanUp } = await newValues({ session, table: opened, column, conversion, options });
+  const { counts, using, cleanUp } = await newValues({ session, table: opened, column, sqlType, conversion, options });
   if (counts.changed > 0) {
     refuseIfAny(dependents.foreignKeys, column.location);
     await checkNotPublished(session, options);
@@ -65,7 +65,7 @@ async function convert(session: PostgresSession, options: ConvertOptions, loan: 
   const collation = column.collation && /char|text/.test(type.name) ? ` COLLATE ${column.collation}` : '';
   const actions = [
     ...dependents.ownChecks.map((check) => `DROP CONSTRAINT ${quoteIdentifier(check)}`),
-    `ALTER ${name} TYPE ${sqlType}${collation} USING ${using(sqlType)}`,
+    `ALTER ${name} TYPE ${sqlType}${collation} USING ${using}`,
     ...checks.map((check) => `ADD CONSTRAINT ${quoteIdentifier(check.name)} CHECK (${checkExpression(check, name)})`),
   ];
   const alter = `ALTER TABLE ${table} ${actions.join(', ')}`;

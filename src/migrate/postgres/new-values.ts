@@ -1,5 +1,6 @@
 import { isUnreadable } from '../../core/refusals.js';
 import { traitsOf } from '../../core/traits.js';
+import { columnError } from '../../dialects/column-codec.js';
 import { quoteIdentifier, quoteText } from '../../dialects/quoting.js';
 import type { PostgresSession } from '../../drivers/driver.js';
 import { isSecret, type Conversion } from '../conversion.js';
@@ -8,13 +9,14 @@ import { startProgress } from '../progress.js';
 import { formatKey, foundIn, readerOf, withoutSecrets, type Row } from '../table.js';
 import type { PostgresColumn } from './catalogue.js';
 import { rowsFrom, rowsOf } from './rows.js';
+import { sizeCheckOf } from './sizes.js';
 import type { PostgresTable } from './table.js';
 
 /** Every row's new value, checked and ready for one `ALTER TABLE`. */
 export interface NewValues {
   readonly counts: Counts;
   /** The expression for `USING`. */
-  using(this: void, sqlType: string): string;
+  readonly using: string;
   readonly cleanUp: readonly string[];
 }
 
@@ -22,6 +24,8 @@ interface Work {
   readonly session: PostgresSession;
   readonly table: PostgresTable;
   readonly column: PostgresColumn;
+  /** The new type. */
+  readonly sqlType: string;
   readonly conversion: Conversion;
   readonly options: ConvertOptions;
 }
@@ -40,9 +44,16 @@ export function caseOf(subject: string, mapping: ReadonlyMap<string, string>, sq
 }
 
 /** For an enum, only each distinct value need pass through JavaScript. */
-async function byDistinctValue({ session, column, conversion, options }: Work): Promise<NewValues | undefined> {
+async function byDistinctValue({
+  session,
+  column,
+  sqlType,
+  conversion,
+  options,
+}: Work): Promise<NewValues | undefined> {
   const { from, to, convert } = conversion;
   if (!('values' in from.codec.converter) || traitsOf(to.codec.converter).secrecy || column.isArray) return undefined;
+  if (to.codec.converter.storage.sqlType !== undefined) return undefined; // only going by row checks its size
   const comparesExactly = /^(?:smallint|integer|bigint|boolean)$/.test(column.type.name);
   const name = quoteIdentifier(options.column);
   const subject = comparesExactly ? name : `(${name}::text COLLATE "C")`;
@@ -65,11 +76,16 @@ async function byDistinctValue({ session, column, conversion, options }: Work): 
   }
   const report = await startProgress(options, () => counts.rows);
   await report(counts.rows);
-  return { counts, using: (sqlType) => caseOf(subject, mapping, sqlType), cleanUp: [] };
+  return { counts, using: caseOf(subject, mapping, sqlType), cleanUp: [] };
 }
 
 /** The new values wait in a temporary table, so no UPDATE fires a trigger or meets a unique index halfway. */
-async function byRow({ session, table, column, conversion: { convert, to }, options }: Work): Promise<NewValues> {
+async function byRow({ session, table, column, sqlType, conversion, options }: Work): Promise<NewValues> {
+  const { convert, to } = conversion;
+  const isOwnType = to.codec.converter.storage.sqlType !== undefined;
+  const firstChanged = isOwnType ? await sizeCheckOf(readerOf(session), sqlType) : undefined;
+  const inRow = async (error: unknown, row: Row): Promise<unknown> =>
+    foundIn(error, formatKey(withoutSecrets(await table.keyOf(row), isSecret(options) ? [column.name] : [])));
   const report = await startProgress(options, () => table.count());
   const counts = { rows: 0, changed: 0 };
   const write = (sql: string, values?: string[]): unknown => options.dryRun || session.query(sql, values);
@@ -97,10 +113,14 @@ async function byRow({ session, table, column, conversion: { convert, to }, opti
       }
     } catch (error) {
       await staging;
-      const key = await table.keyOf(present[values.length] as Row);
-      throw foundIn(error, formatKey(withoutSecrets(key, isSecret(options) ? [column.name] : [])));
+      throw await inRow(error, present[values.length] as Row);
     }
     await staging;
+    const cut = firstChanged && present[await firstChanged(values)];
+    if (cut) {
+      const problem = `Found a value that the type ${sqlType} would cut, pad or round. Correct it, or choose another size.`;
+      throw await inRow(columnError(to.codec, 'PRECISION_LOSS', problem), cut);
+    }
     waiting = [present.map(({ locator }) => locator[0]), present.map(({ locator }) => locator[1]), values];
     await report((counts.rows += rows.length));
   }
@@ -115,8 +135,7 @@ async function byRow({ session, table, column, conversion: { convert, to }, opti
     END $$`);
   return {
     counts,
-    using: (sqlType) =>
-      `CASE WHEN ${quoteIdentifier(options.column)} IS NOT NULL THEN pg_temp.orm_converters_value(tableoid, ctid)::${sqlType} END`,
+    using: `CASE WHEN ${quoteIdentifier(options.column)} IS NOT NULL THEN pg_temp.orm_converters_value(tableoid, ctid)::${sqlType} END`,
     cleanUp: ['DROP FUNCTION pg_temp.orm_converters_value(oid, tid)', 'DROP TABLE pg_temp.orm_converters_values'],
   };
 }

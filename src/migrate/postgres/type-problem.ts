@@ -4,12 +4,12 @@ import { preview } from '../../core/preview.js';
 import type { ColumnCodec } from '../../dialects/column-codec.js';
 import { formatColumnType } from '../../dialects/column-type.js';
 import type { ColumnType } from '../../dialects/dialect.js';
+import { INTEGER_BITS, NUMBER_TYPES } from '../../dialects/postgres/numbers.js';
+import { TEXT_TYPES } from '../../dialects/postgres/types.js';
 import type { RealColumn } from '../table.js';
-import { rewritten, typeMismatch, writtenMembers } from '../written-values.js';
+import { rewritten, typeMismatch, writtenMembers, writtenTexts } from '../written-values.js';
 import { parseType } from './catalogue.js';
 
-const TEXT_TYPES = ['text', 'character varying', 'character', 'citext', 'enum'];
-const LARGEST: Partial<Record<string, number>> = { smallint: 2 ** 15 - 1, integer: 2 ** 31 - 1, bigint: 2 ** 63 };
 const LARGEST_OF_KIND: Partial<Record<StorageKind, number>> = {
   int: 2 ** 31 - 1,
   safeInt: 2 ** 53 - 1,
@@ -46,8 +46,9 @@ function harmOf(codec: ColumnCodec, declared: ColumnType, real: RealColumn): str
   const { name } = real.type;
   if (codec.converter.storage.sqlType !== undefined)
     return isOwnType(declared, real) ? undefined : 'it parses, cuts or compares differently';
-  if ([name, declared.name].every((type) => TEXT_TYPES.includes(type))) return harmToText(codec, declared, real);
-  if ([name, declared.name].every(isNumber)) return harmToNumbers(codec, declared, real.type);
+  const areBoth = (types: readonly string[]): boolean => types.includes(name) && types.includes(declared.name);
+  if (areBoth(TEXT_TYPES)) return harmToText(codec, declared, real);
+  if (areBoth(NUMBER_TYPES)) return harmToNumbers(codec, declared, real.type);
   if (name === 'jsonb' && declared.name === 'json') return undefined;
   if (name !== declared.name) return 'writes or filters may fail, or mean something else';
   if (!name.startsWith('time')) return undefined;
@@ -70,23 +71,19 @@ function isOwnType(declared: ColumnType, { sqlType, type }: RealColumn): boolean
 }
 
 function harmToText(codec: ColumnCodec, declared: ColumnType, { type, nativeEnum }: RealColumn): string | undefined {
-  const members = writtenMembers(codec)?.map(String);
   if (nativeEnum) {
+    const members = writtenMembers(codec)?.map(String);
     if (!members) return declared.name === 'enum' ? undefined : 'it takes only its own labels';
     const lacking = members.filter((member) => !nativeEnum.labels.includes(member));
     return lacking.length > 0 ? `it lacks the labels ${lacking.map(preview).join(', ')}` : undefined;
   }
-  if (type.name === 'character' && declared.name !== 'character') return 'it pads text with spaces';
+  const lengths = writtenTexts(codec)?.map((text) => [...text].length);
+  const isFilled = lengths?.every((length) => length >= (type.length ?? 0));
+  if (type.name === 'character' && declared.name !== 'character' && !isFilled) return 'it pads text with spaces';
   const { kind, maxLength } = codec.converter.storage;
-  const longest = members
-    ? Math.max(...members.map((member) => [...member].length))
-    : (maxLength ?? LENGTH_OF_KIND[kind]);
+  const longest = lengths ? Math.max(...lengths) : (maxLength ?? LENGTH_OF_KIND[kind]);
   const needed = Math.min(longest ?? Infinity, declared.length ?? Infinity);
   return (type.length ?? Infinity) < needed ? 'it cuts or refuses longer text' : undefined;
-}
-
-function isNumber(name: string): boolean {
-  return name in LARGEST || ['numeric', 'real', 'double precision'].includes(name);
 }
 
 /** The largest size of a number, its decimals, and its significant digits. */
@@ -95,7 +92,8 @@ type Capacity = readonly [largest: number, scale: number, digits: number];
 function capacityOf({ name, precision, scale = 0 }: ColumnType): Capacity {
   if (name === 'real') return [3.4e38, Infinity, 6];
   if (name === 'double precision') return [Infinity, Infinity, DOUBLE_DIGITS];
-  if (name !== 'numeric') return [LARGEST[name] ?? 0, 0, Infinity];
+  const bits = INTEGER_BITS[name];
+  if (bits) return [2 ** (bits - 1) - 1, 0, Infinity];
   return precision === undefined ? [Infinity, Infinity, Infinity] : [10 ** (precision - scale) - 1, scale, Infinity];
 }
 

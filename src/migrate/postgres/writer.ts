@@ -117,7 +117,7 @@ export async function postgresWriter(
  * A row is known by its version, since sending its old value would put that in the server's log. Rows that are locked
  * are skipped, and any other wait, as in a trigger or on a unique index, soon fails the statement.
  */
-function updateSql(table: string, { name, sqlType }: PostgresColumn, key: readonly KeyPart[]): string {
+function updateSql(table: string, { name, sqlType, baseType }: PostgresColumn, key: readonly KeyPart[]): string {
   const column = quoteIdentifier(name);
   const fields = ['relation', 'place', 'version', ...key.map((_, index) => `k${index}`), 'written'];
   const isRow = [
@@ -130,7 +130,7 @@ WITH locked AS MATERIALIZED (
     LATERAL (SELECT FROM ${table} t WHERE ${isRow} AND t.xmin = v.version::xid LIMIT 1 FOR NO KEY UPDATE SKIP LOCKED) AS own
   WHERE (SELECT set_config('lock_timeout', '${PATIENCE}', true)) IS NOT NULL
 ), done AS (
-  UPDATE ${table} t SET ${column} = v.written::${sqlType} FROM locked v WHERE ${isRow}
+  UPDATE ${table} t SET ${column} = v.written::${baseType} FROM locked v WHERE ${isRow}
   RETURNING v.position, t.${column}::text = v.written::${sqlType}::text COLLATE "C" AS is_stored
 ) SELECT coalesce(json_agg(position), '[]')::text AS positions, txid_current()::text AS id FROM done WHERE is_stored`;
 }

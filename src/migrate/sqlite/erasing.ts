@@ -1,24 +1,12 @@
 import { quoteIdentifier } from '../../dialects/quoting.js';
 import type { SqliteSession } from '../../drivers/driver.js';
 import { qualified } from '../options.js';
+import { withPragmaOn } from './pragma.js';
 import type { Target } from './table.js';
 
 /** While a secret column is written, SQLite zeroes the space that it frees, where it would leave the old values. */
-export function erasing<Result>(
-  { query }: SqliteSession,
-  schema: string,
-  isSecret: boolean,
-  work: () => Result,
-): Result {
-  if (!isSecret) return work();
-  const pragma = `PRAGMA ${quoteIdentifier(schema)}.secure_delete`;
-  const before = ['OFF', 'ON', 'FAST'][Number(query(pragma)[0]?.secure_delete)];
-  query(`${pragma} = ON`);
-  try {
-    return work();
-  } finally {
-    query(`${pragma} = ${before ?? 'OFF'}`);
-  }
+export function erasing<Result>(session: SqliteSession, schema: string, isSecret: boolean, work: () => Result): Result {
+  return isSecret ? withPragmaOn(session, `${quoteIdentifier(schema)}.secure_delete`, work) : work();
 }
 
 /** Old values also stay among the planner's samples, in the write-ahead log, and in the file until a checkpoint. */

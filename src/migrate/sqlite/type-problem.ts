@@ -2,9 +2,10 @@ import { unlessRefused } from '../../core/refusals.js';
 import { traitsOf } from '../../core/traits.js';
 import type { ColumnCodec } from '../../dialects/column-codec.js';
 import { affinityOf } from '../../dialects/sqlite/affinity.js';
+import { isWide } from '../../dialects/sqlite/numbers.js';
 import { checkNotNumeric } from '../../dialects/sqlite/text.js';
 import type { RealColumn } from '../table.js';
-import { typeMismatch, writtenMembers } from '../written-values.js';
+import { typeMismatch, writtenFormat, writtenTexts } from '../written-values.js';
 
 /** SQLite ignores sizes. All that a type decides is whether text becomes a number, or a number text or a double. */
 export function sqliteTypeProblem(codec: ColumnCodec, real: RealColumn): string | undefined {
@@ -22,18 +23,20 @@ function harmOf(codec: ColumnCodec, real: RealColumn): string | undefined {
     return [...NEVER_NUMERIC, 'text', 'json'].includes(kind)
       ? undefined
       : 'it turns numbers into text, which filters compare letter by letter';
-  return actual === 'real' && kind === 'int64' ? 'it rounds integers above 2^53' : undefined;
+  return actual === 'real' && (kind === 'int64' || isWide(codec.converter.storage))
+    ? 'it rounds integers above 2^53'
+    : undefined;
 }
 
 const NEVER_NUMERIC = ['uuid', 'timestamp', 'dateTime', 'date', 'time'];
 
 function mayLookNumeric(codec: ColumnCodec): boolean {
   const { converter } = codec;
-  const members = writtenMembers(codec);
-  if (members) return !unlessRefused(() => (members.map(String).forEach(checkNotNumeric), true), false);
+  const texts = writtenTexts(codec);
+  if (texts) return !unlessRefused(() => (texts.forEach(checkNotNumeric), true), false);
   if (NEVER_NUMERIC.includes(converter.storage.kind)) return false;
   const { shape, secrecy } = traitsOf(converter);
   if (secrecy?.isWhole) return false;
   if (converter.storage.kind === 'json') return !shape.depth;
-  return !['dateAsString', 'url'].includes(shape.layout?.name ?? '');
+  return !['dateAsString', 'url'].includes(writtenFormat(converter));
 }

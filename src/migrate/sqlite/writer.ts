@@ -6,7 +6,8 @@ import { qualified, type WriteOptions } from '../options.js';
 import { readerOf, type Row, type Writer } from '../table.js';
 import { bindable } from './cells.js';
 import { forgetOldValues, erasing } from './erasing.js';
-import { run, tableOf, targetOf } from './table.js';
+import { pragmaOf, withPragmaOn } from './pragma.js';
+import { run, tableOf, targetOf, type Target } from './table.js';
 import { atomically, whenFree } from './transaction.js';
 
 export function sqliteWriter(session: SqliteSession, options: WriteOptions, isSecret: boolean): Writer {
@@ -14,33 +15,48 @@ export function sqliteWriter(session: SqliteSession, options: WriteOptions, isSe
   const isJoined = session.isInTransaction();
   const again = layout.again([column.name]);
   const currentOf = (row: Row): Row | undefined => run(session, again(row))[0];
-  let update: ReturnType<SqliteSession['prepare']> | undefined;
+  const isChild = hasForeignKey(session, name);
+  let statement: ReturnType<SqliteSession['prepare']> | undefined;
+  let stampOfPage: string | undefined;
 
   const outside = <Result>(work: () => Result): Promise<Result> => whenFree(session, isJoined, options, work);
-  const inTransaction = <Result>(work: () => Result): Promise<Result> =>
-    outside(() => erasing(session, name.schema, isSecret, () => atomically(session, work)));
+  const inTransaction = <Result>(work: () => Result): Promise<Result> => {
+    const whole = (): Result => erasing(session, name.schema, isSecret, () => atomically(session, work));
+    // SQLite leaves foreign keys unchecked unless it is asked, and a new spelling may have no parent.
+    return outside(isChild ? () => withPragmaOn(session, 'foreign_keys', whole) : whole);
+  };
 
   // Compared here and not in the statement, which the driver may log with its values.
   const holds = (row: Row): boolean => {
     const [now, before] = [currentOf(row)?.values[0], row.values[0]];
     return now === before || (isBytes(now) && isBytes(before) && sameBytes(now, before));
   };
-  const write = (row: Row, value: unknown): boolean => {
+  const update = (row: Row, value: unknown): boolean => {
     // OR ABORT, since a constraint's own ON CONFLICT REPLACE would delete a row.
-    update ??= session.prepare(
+    statement ??= session.prepare(
       `UPDATE OR ABORT ${qualified(name)} SET ${quoteIdentifier(column.name)} = ? WHERE ${layout.isRow}`,
     );
-    // A trigger may skip the update, or put the old value back.
-    return update(bindable(value), ...row.locator) === 1 && !holds(row);
+    return statement(bindable(value), ...row.locator) === 1;
   };
+  // A trigger may skip the update, or put the old value back.
+  const write = (row: Row, value: unknown): boolean => update(row, value) && !holds(row);
 
   return {
     table: tableOf(readerOf(session), layout),
     column,
     isJoined,
     isKey: layout.primaryKey.includes(column.name) || referencedBy.length > 0,
-    page: (after, size) => outside(() => run(session, layout.page([column.name], after, size))),
-    replace: (changes) => inTransaction(() => changes.filter(({ row, value }) => !(holds(row) && write(row, value)))),
+    page: (after, size) =>
+      outside(() => {
+        stampOfPage = stampOf(session, name);
+        return run(session, layout.page([column.name], after, size));
+      }),
+    replace: (changes) =>
+      inTransaction(() => {
+        // If nothing else has written or will, no row need be read again.
+        const isAlone = !isJoined && stampOf(session, name) === stampOfPage && !hasTrigger(session, name);
+        return changes.filter(({ row, value }) => !(isAlone ? update(row, value) : holds(row) && write(row, value)));
+      }),
     replaceLocked: (row, plan) =>
       inTransaction(() => {
         const current = currentOf(row);
@@ -51,4 +67,24 @@ export function sqliteWriter(session: SqliteSession, options: WriteOptions, isSe
     isUnchanged: (row) => outside(() => holds(row)),
     forgetOldValues: async () => (isSecret ? outside(() => forgetOldValues(session, name)) : undefined),
   };
+}
+
+/** It changes with each write on this connection and each commit on another, but not with a rollback. */
+function stampOf(session: SqliteSession, { schema }: Target['name']): string {
+  const versions = ['data_version', 'schema_version'].map((each) =>
+    pragmaOf(session, `${quoteIdentifier(schema)}.${each}`),
+  );
+  return [...versions, Number(session.query('SELECT total_changes() AS count')[0]?.count)].join();
+}
+
+function hasTrigger({ query }: SqliteSession, { schema, table }: Target['name']): boolean {
+  return [schema, 'temp'].some((each) => {
+    const sql = `SELECT 1 FROM ${quoteIdentifier(each)}.sqlite_master WHERE type = 'trigger' AND tbl_name = ? COLLATE NOCASE`;
+    return query(sql, [table]).length > 0;
+  });
+}
+
+function hasForeignKey({ query }: SqliteSession, { schema, table, column }: Target['name']): boolean {
+  const sql = 'SELECT 1 FROM pragma_foreign_key_list(?, ?) WHERE "from" = ? COLLATE NOCASE';
+  return query(sql, [table, schema, column]).length > 0;
 }
