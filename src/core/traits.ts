@@ -20,8 +20,8 @@ export interface Source {
 }
 
 export type ReadEvent =
-  /** A `Date` left digits behind, so writing the model would lose them. */
-  | { readonly kind: 'dropped digits' }
+  /** A `Date` left digits behind, so writing the model would lose them: `kept` would replace `found`. */
+  | { readonly kind: 'dropped digits'; readonly found: string; readonly kept: string }
   /** An object holds a key that its converter does not declare. */
   | { readonly kind: 'unknown key'; readonly key: string }
   /** An older format of `withLegacy` read the model. */

@@ -101,17 +101,27 @@ function toleranceOf(codec: ColumnCodec): StoredForm['isAsGood'] {
 export function updatedValue(form: StoredForm, raw: unknown, reading: Reading): unknown {
   const { secrecy } = traitsOf(form.codec.converter);
   const saw = (kind: ReadEvent['kind']): boolean => reading.events.some((event) => event.kind === kind);
+  let compared = raw;
   // Finer digits are no fault of spelling. But with an old format or key, the row would not stay readable.
-  if (saw('dropped digits') && !saw('older format') && !secrecy) {
+  if (saw('dropped digits') && !saw('older format')) {
+    if (form.codec.converter.storage.kind === 'json') compared = withDatesCut(raw, reading) ?? raw;
     // A range misses a text with a space before it.
-    return typeof raw === 'string' && raw !== raw.trimStart() ? raw.trim() : undefined;
+    if (compared === raw && !secrecy)
+      return typeof raw === 'string' && raw !== raw.trimStart() ? raw.trim() : undefined;
   }
   const written = form.write(reading.model);
   if (saw('outdated ciphertext')) return written;
   const isCurrent = secrecy?.isRandom
-    ? form.isSame(masked(raw, reading), masked(written, form.read(written)))
-    : form.isSame(raw, written) || (!saw('older format') && form.isAsGood(raw, reading.model));
+    ? form.isSame(masked(compared, reading), masked(written, form.read(written)))
+    : form.isSame(compared, written) || (!saw('older format') && form.isAsGood(raw, reading.model));
   return isCurrent ? undefined : written;
+}
+
+/** A document without its finer digits, so that they hide no other field that is outdated. */
+function withDatesCut(raw: unknown, { events }: Reading): string | undefined {
+  const dates = events.filter((event) => event.kind === 'dropped digits');
+  if (typeof raw !== 'string' || !dates.every(({ found }) => raw.includes(`"${found}"`))) return undefined;
+  return dates.reduce((text, { found, kept }) => text.replace(`"${found}"`, `"${kept}"`), raw);
 }
 
 /** Two random ciphertexts of one value differ, so each that is up to date gives way to one mark. */

@@ -82,6 +82,20 @@ onEachDatabase((database) => {
     expect(await texts()).toEqual(['2024-03-09 14:05:00.123456', '2024-03-09T14:05:00.000Z']);
   });
 
+  it('judges the rest of a document that holds such digits', async () => {
+    const pin = encrypted(c.text(), { keyring: newRing });
+    const converter = c.object({ at: c.timestamp(), status, pin: c.optional(pin) });
+    const at = '2024-03-09T14:05:00.123456+00:00';
+    const documents = [{ status: 'Paid' }, { status: '1' }, { status: 'Paid', pin: pin.encode('7') }];
+    await createItems(database, 'jsonb', ...documents.map((rest) => quoted(JSON.stringify({ at, ...rest }))));
+    const before = await texts();
+    for (const each of [converter, c.object({ at: c.timestamp(), status })]) {
+      expect(await audit(each)).toMatchObject({ unreadable: 0, outdated: 1 });
+      expect((await rejectionOf(() => rewrite(each))).message).toMatch(/id = 2.*finer than a millisecond/);
+    }
+    expect(await texts()).toEqual(before);
+  });
+
   it('counts a row as outdated, and leaves it, if rewriting would lose part of it', async () => {
     const at = '2024-03-09T14:05:00.123456Z';
     const amountOnly = c.valueObject(Money, c.object({ a: c.text() }), {

@@ -36,7 +36,8 @@ export function storedDate<Stored>(format: DateFormat<Stored>): Converter<Date, 
       unwrapping(storage, (stored) => {
         const time = decodeTime(stored, source);
         if (!isWithinYears(time)) throw outsideYears(stored);
-        if (source.notice && hasFinerDigits?.(stored)) source.notice({ kind: 'dropped digits' });
+        if (source.notice && hasFinerDigits?.(stored))
+          source.notice({ kind: 'dropped digits', found: String(stored), kept: String(encodeTime(time)) });
         return new Date(time);
       })(source),
     equals(a, b) {
