@@ -38,7 +38,8 @@ const PARSERS = new Map([
   ['double precision', Number],
 ]);
 
-export function storedForm(converter: AnyConverter, { dialect, location, type, isArray }: ColumnShape): StoredForm {
+export function storedForm(converter: AnyConverter, column: ColumnShape): StoredForm {
+  const { dialect, location, type, isArray } = column;
   let events = NO_EVENTS;
   const notice = (event: ReadEvent): void => void (events = [...events, event]);
   const { handler } = columnCodec(converter, dialect, location, type);
@@ -78,12 +79,12 @@ export function storedForm(converter: AnyConverter, { dialect, location, type, i
             : isSameItem(raw, written),
         false,
       ),
-    isAsGood: toleranceOf(codec),
+    isAsGood: toleranceOf(codec, column),
   };
 }
 
 /** Some differences are not ours to remove, and filters look past them. */
-function toleranceOf(codec: ColumnCodec): StoredForm['isAsGood'] {
+function toleranceOf(codec: ColumnCodec, { type, mayBeLinked, isUnique }: ColumnShape): StoredForm['isAsGood'] {
   const { converter, dialect, handler } = codec;
   const keepsText = dialect.keepsText(handler.columnType);
   // The database prints a type of its own in its own way, whatever was sent.
@@ -92,9 +93,11 @@ function toleranceOf(codec: ColumnCodec): StoredForm['isAsGood'] {
   // The kind of a .NET date means something to the program that wrote it.
   if (view?.kinds) return (raw) => dialect.hasTextProtocol || typeof raw === 'bigint';
   if (!view || !keepsText) return () => false;
-  // A key keeps the text that CURRENT_TIMESTAMP writes, and a default goes on writing it.
+  // A linked key keeps the shortest text. CURRENT_TIMESTAMP writes it too, which only a unique index would mind.
+  const mayStayShort = (text: string): boolean => !!(type.isLinked ?? mayBeLinked) || !(isUnique || text.includes('.'));
   const asKey = dialect.handlerFor(converter.storage, { ...handler.columnType, isLinked: true });
-  return (raw, model) => model !== null && raw === asKey.toDriver(converter.encode(model));
+  return (raw, model) =>
+    typeof raw === 'string' && model !== null && mayStayShort(raw) && raw === asKey.toDriver(converter.encode(model));
 }
 
 /** The value that the converter writes today for a stored one, or `undefined` if that is what it holds. */

@@ -25,6 +25,9 @@ export interface ColumnShape {
   /** Of an array, its items' type. */
   readonly type: ColumnType;
   readonly isArray: boolean;
+  /** These two are given where a date is text. The first is set for a primary or foreign key. */
+  readonly mayBeLinked?: boolean;
+  readonly isUnique?: boolean;
 }
 
 /** A column as the catalogue has it. */

@@ -352,6 +352,9 @@ describe('on SQLite', () => {
     await database.exec(`insert into day values ('${day}');
       insert into item (id, v, dayId) values (1, '${day}', '${day}'), (2, '${day}.250', null)`);
     expect(await kindsIn(dataSource)).toEqual({});
+    expect(
+      (await auditColumn(database.client, { table: 'day', column: 'id', converter: c.timestamp() })).outdated,
+    ).toBe(0);
     const rewrite = async (column: string, converter: any) =>
       (await rewriteColumn(database.client, { table: 'item', column, converter })).changed;
     expect(await rewrite('dayId', c.timestamp())).toBe(0);

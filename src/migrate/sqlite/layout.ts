@@ -40,6 +40,8 @@ interface Facts {
   readonly withoutRowId: number;
   readonly isUtf8: number;
   readonly columns: { name: string; type: string; preset: string | null; pk: number; hidden: number }[];
+  readonly inForeignKeys: string[];
+  readonly inUniqueIndexes: (string | null)[];
   readonly collations: Partial<Record<string, string>>;
 }
 
@@ -47,6 +49,8 @@ const FACTS = `SELECT json_object(
   'table', t.name, 'strict', t.strict, 'withoutRowId', t.wr, 'isUtf8', hex('a') = '61',
   'columns', json((SELECT json_group_array(json_object('name', name, 'type', type, 'preset', dflt_value, 'pk', pk, 'hidden', hidden))
     FROM pragma_table_xinfo(t.name, t.schema))),
+  'inForeignKeys', json((SELECT json_group_array("from") FROM pragma_foreign_key_list(t.name, t.schema))),
+  'inUniqueIndexes', json((SELECT json_group_array(c.name) FROM pragma_index_list(t.name, t.schema) i, pragma_index_info(i.name, t.schema) c WHERE i."unique")),
   'collations', json((SELECT json_group_object(c.name, c.coll) FROM pragma_index_list(t.name, t.schema) i, pragma_index_xinfo(i.name, t.schema) c
     WHERE i.origin = 'pk' AND c.key))
 ) AS facts FROM pragma_table_list(?) t WHERE t.schema = ? COLLATE NOCASE AND t.type = 'table'`;
@@ -124,6 +128,8 @@ function layoutOf(facts: Facts, schema: string): Layout {
               .replace(/^any$/, ''),
           },
           isArray: false,
+          mayBeLinked: !!own.pk || facts.inForeignKeys.includes(own.name),
+          isUnique: facts.inUniqueIndexes.includes(own.name),
           isGenerated: !!own.hidden,
           preset: own.preset,
         }

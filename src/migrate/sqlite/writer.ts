@@ -15,7 +15,6 @@ export function sqliteWriter(session: SqliteSession, options: WriteOptions, isSe
   const isJoined = session.isInTransaction();
   const again = layout.again([column.name]);
   const currentOf = (row: Row): Row | undefined => run(session, again(row))[0];
-  const isChild = hasForeignKey(session, name);
   let statement: ReturnType<SqliteSession['prepare']> | undefined;
   let stampOfPage: string | undefined;
 
@@ -23,7 +22,7 @@ export function sqliteWriter(session: SqliteSession, options: WriteOptions, isSe
   const inTransaction = <Result>(work: () => Result): Promise<Result> => {
     const whole = (): Result => erasing(session, name.schema, isSecret, () => atomically(session, work));
     // SQLite leaves foreign keys unchecked unless it is asked, and a new spelling may have no parent.
-    return outside(isChild ? () => withPragmaOn(session, 'foreign_keys', whole) : whole);
+    return outside(column.mayBeLinked ? () => withPragmaOn(session, 'foreign_keys', whole) : whole);
   };
 
   // Compared here and not in the statement, which the driver may log with its values.
@@ -82,9 +81,4 @@ function hasTrigger({ query }: SqliteSession, { schema, table }: Target['name'])
     const sql = `SELECT 1 FROM ${quoteIdentifier(each)}.sqlite_master WHERE type = 'trigger' AND tbl_name = ? COLLATE NOCASE`;
     return query(sql, [table]).length > 0;
   });
-}
-
-function hasForeignKey({ query }: SqliteSession, { schema, table, column }: Target['name']): boolean {
-  const sql = 'SELECT 1 FROM pragma_foreign_key_list(?, ?) WHERE "from" = ? COLLATE NOCASE';
-  return query(sql, [table, schema, column]).length > 0;
 }
