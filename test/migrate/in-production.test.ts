@@ -182,12 +182,12 @@ describe('on SQLite', () => {
     database.afterTest(() => db.close());
     // Copies that earlier writes left in free space are out of reach, so there are none.
     db.exec(`pragma secure_delete = on; pragma journal_mode = ${mode}; create table item (id integer primary key, v text); create index by_v on item (v);
-      with recursive n(i) as (select 1 union all select i + 1 from n where i < 1000) insert into item select i, 'SSN-' || i from n; analyze; vacuum; pragma secure_delete = off`);
+      with recursive n(i) as (select 1 union all select i + 1 from n where i < 1000) insert into item select i, 'SSN!' || i from n; analyze; vacuum; pragma secure_delete = off`);
     logged.length = 0;
     if (helper === 'rewrite') await rewriteColumn(db, { ...target, converter: secret({ acceptPlaintext: true }) });
     else await convertColumn(db, { ...toNames, from: c.text(), to: secret() });
     const bytes = [file, ...(mode === 'wal' ? [`${file}-wal`] : [])].map((path) => readFileSync(path, 'latin1'));
-    expect([...bytes, ...logged].join().match(/SSN-\d/g)?.length).toBeUndefined();
+    expect([...bytes, ...logged].join().match(/SSN!\d/g)?.length).toBeUndefined();
     expect(db.pragma('secure_delete', { simple: true })).toBe(0);
     expect(db.prepare('select idx from sqlite_stat1').pluck().all()).toEqual(['by_v']);
   });

@@ -9,10 +9,19 @@ export function erasing<Result>(session: SqliteSession, schema: string, isSecret
   return isSecret ? withPragmaOn(session, `${quoteIdentifier(schema)}.secure_delete`, work) : work();
 }
 
-/** Old values also stay among the planner's samples, in the write-ahead log, and in the file until a checkpoint. */
+// An expression has no name, and may hold the column too.
+const INDEXES = `SELECT DISTINCT i.name FROM pragma_index_list(?, ?) i, pragma_index_info(i.name, ?) c WHERE coalesce(c.name = ?, 1)`;
+
+/**
+ * Old values also stay in the gaps of an index's pages, among the planner's samples, in the write-ahead log, and in the
+ * file until a checkpoint.
+ */
 export function forgetOldValues(session: SqliteSession, name: Target['name']): void {
   const { query, isInTransaction } = session;
   const schema = quoteIdentifier(name.schema);
+  for (const index of query(INDEXES, [name.table, name.schema, name.schema, name.column])) {
+    erasing(session, name.schema, true, () => query(`REINDEX ${schema}.${quoteIdentifier(String(index.name))}`));
+  }
   if (query(`SELECT 1 FROM ${schema}.sqlite_master WHERE name = 'sqlite_stat4'`).length > 0) {
     erasing(session, name.schema, true, () => query(`ANALYZE ${qualified(name)}`));
   }
