@@ -70,6 +70,8 @@ export interface Retyping {
 
 /** SQL over JSON. No expression fails for a row that holds something other than it expects. */
 export interface Documents {
+  /** A common table is expanded where it is used, and sees the columns there. */
+  readonly expandsCommonTables?: boolean;
   /** A column's value, or NULL if that is no JSON or JSON's null. A container may have been encoded twice. */
   of(column: SqlFragment, handler: TypeHandler, isContainer: boolean): SqlFragment;
   isJsonNull(column: SqlFragment, handler: TypeHandler): SqlFragment;

@@ -11,6 +11,11 @@ import { comparable, compared, filterValue, operand, subjectOf } from './subject
 // in another text, and a value object may have unknown keys. So SQL makes a key of each document, which is the same for
 // all of them. The operands get their keys in the same way, so the SQL depends on the converter alone, whatever their size.
 
+interface Keying extends ColumnCodec {
+  /** Moves part of a key out of line. SQLite before 3.46 cannot parse an expression that nests much, nor D1 run one. */
+  step(this: void, expression: SqlFragment): SqlFragment;
+}
+
 /** Rows whose document reads as one of these does. Each may be `Pending`, `Verbatim` or null. */
 export function isOneOfDocuments(codec: ColumnCodec, operands: readonly unknown[]): SqlFragment {
   const { converter, dialect, handler } = codec;
@@ -29,10 +34,19 @@ export function isOneOfDocuments(codec: ColumnCodec, operands: readonly unknown[
     ...(known.length > 0 ? [asOperand(known)] : []),
     ...operands.filter(isLater).map((json) => asOperand(json, (each) => [each])),
   ];
-  const key = (json: SqlFragment): SqlFragment => dialect.documents.tuple([keyOf(codec, json, converter)]);
+  const steps: SqlFragment[] = [];
+  const step = (expression: SqlFragment): SqlFragment => {
+    if (!dialect.documents.expandsCommonTables) return expression;
+    const name = [`KEY_STEP_${steps.length}`];
+    steps.push(fragment`${name}(STEP) AS (SELECT ${expression})`);
+    return fragment`(SELECT STEP FROM ${name})`;
+  };
+  const key = (json: SqlFragment): SqlFragment =>
+    step(dialect.documents.tuple([keyOf({ ...codec, step }, json, converter)]));
   const conditions = lists.map((list) => dialect.documents.isAmongItems(['WHOLE_KEY'], list, key));
   const whole = fragment`SELECT ${key(['WHOLE_VALUE'])} AS WHOLE_KEY FROM (SELECT ${compared(codec)} AS WHOLE_VALUE) AS WHOLE_ROW WHERE WHOLE_VALUE IS NOT NULL`;
-  return fragment`(SELECT ${combined(conditions, 'OR')} FROM (${whole}) AS KEY_ROW)`;
+  const head = steps.length > 0 ? fragment`WITH ${joined(steps, ', ')} ` : [];
+  return fragment`(${head}SELECT ${combined(conditions, 'OR')} FROM (${whole}) AS KEY_ROW)`;
 }
 
 function currentFormat(converter: AnyConverter): AnyConverter {
@@ -40,13 +54,15 @@ function currentFormat(converter: AnyConverter): AnyConverter {
   return current ? currentFormat(current) : converter;
 }
 
-function keyOf(codec: ColumnCodec, json: SqlFragment, converter: AnyConverter, tagField?: string): SqlFragment {
+function keyOf(codec: Keying, json: SqlFragment, converter: AnyConverter, tagField?: string): SqlFragment {
   const { documents } = codec.dialect;
   const { fields, items, layout } = traitsOf(currentFormat(converter)).shape;
   const children = items ?? layout?.entries;
   if (converter.storage.kind !== 'json' || !(fields ?? children ?? layout?.variants)) {
     const value = valueAt(codec, json, [], converter);
-    const readable = comparable(value, value.handler.ifReadable?.(subjectOf(value)) ?? subjectOf(value));
+    // A step is used once, since SQLite would keep the first result of one that is used twice.
+    const subject = value.handler.isCanonical ? codec.step(subjectOf(value)) : subjectOf(value);
+    const readable = comparable(value, value.handler.ifReadable?.(subject) ?? subject);
     return dateViewOf(value)?.key(readable) ?? readable;
   }
   if (children) {
@@ -74,10 +90,10 @@ function keyOf(codec: ColumnCodec, json: SqlFragment, converter: AnyConverter, t
 }
 
 /** NULL for a part that reads as left out. An object's field that may be null reads so if it is missing, too. */
-function keyOfPart(codec: ColumnCodec, json: SqlFragment, converter: AnyConverter, isField = false): SqlFragment {
+function keyOfPart(codec: Keying, json: SqlFragment, converter: AnyConverter, isField = false): SqlFragment {
   const { tuple } = codec.dialect.documents;
   const { nulls, shape } = traitsOf(converter);
   const keepsNull = shape.isPlainJson ?? (nulls.allowsNull && (!isField || nulls.allowsUndefined));
   const ifNull = keepsNull ? fragment`WHEN ${json} = 'null' THEN ${tuple([['0'], ['0']])} ` : [];
-  return fragment`CASE ${ifNull}WHEN ${json} <> 'null' THEN ${tuple([keyOf(codec, json, converter)])} END`;
+  return codec.step(fragment`CASE ${ifNull}WHEN ${json} <> 'null' THEN ${tuple([keyOf(codec, json, converter)])} END`);
 }

@@ -23,6 +23,7 @@ const ITEM =
 const PATHS_AT_ONCE = 100;
 
 export const documents: Documents = {
+  expandsCommonTables: true,
   of(column, handler, isContainer) {
     // This also makes text of a blob.
     const text = fragment`ltrim(${asJsonText(column, handler)}, char(65279))`;
