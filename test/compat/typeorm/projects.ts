@@ -21,7 +21,7 @@ function project(name: string, include: string[], packages: Record<string, strin
 
 export function typeormProjects(library: any[], timeouts: object): any[] {
   const others = ['test/compat/typeorm/*.test.ts'];
-  const own = ['test/typeorm/!(cli|nestjs).test.ts', 'test/queries/{orm-forms,several-columns}.test.ts'];
+  const own = ['test/typeorm/!(cli|nestjs).test.ts', 'test/queries/{orm-forms,several-columns,inside-values}.test.ts'];
   const quick = ['test/typeorm/{hooks,trees,saving,filters,string-conditions,schema,entities,conventions}.test.ts'];
   const old = { ...timeouts, env: { OTHER_ORM_LINES: '1' } };
   // Loading TypeORM anew for each file would take longer than most of them run.
