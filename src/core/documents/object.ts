@@ -6,6 +6,7 @@ import { refusal } from '../refusals.js';
 import { traitsOf, type Source, type Traits } from '../traits.js';
 import { checkEntries, container, type Entries } from './container.js';
 import { copyJson, sameEntries, sameJson } from './json-value.js';
+import { hasKeys, mapInPlace, valuesInOrder, type MapValue } from './keys-in-order.js';
 import { under } from './path.js';
 
 export type Shape = Readonly<Record<string, AnyConverter>>;
@@ -25,8 +26,6 @@ export type ObjectModel<Fields> = Flatten<
     -readonly [Key in keyof Fields as Extract<Key, OptionalKeys<Fields>>]?: ModelOf<Fields[Key]>;
   }
 >;
-
-type MapValue = (value: unknown) => unknown;
 
 interface Field {
   readonly key: string;
@@ -66,7 +65,7 @@ export function object(shape: Shape, ...extra: []): Converter<Entries, Entries> 
     const maps = fields.map(functionFor);
     return (value) => {
       const entries = checkEntries(value);
-      // Most objects have just the declared keys, and most values stay as they are. Copying is faster than building.
+      // Most values stay as they are, so copying is faster than building.
       const copy = { ...entries };
       if (hasKeys(copy, declared)) return mapInPlace(copy, maps);
       const result: Entries = {};
@@ -127,39 +126,6 @@ function toField(key: string, converter: AnyConverter): Field {
 /** A getter on a class counts as a field. */
 function valueIn(entries: Entries, { key, isInherited }: Field): unknown {
   return isInherited ? getOwn(entries, key) : entries[key];
-}
-
-function hasKeys(entries: Entries, declared: readonly string[]): boolean {
-  let index = 0;
-  for (const key in entries) if (key !== declared[index++]) return false;
-  return index === declared.length;
-}
-
-// These walk an object's keys, which is much faster than looking each one up.
-
-function mapInPlace(entries: Entries, maps: readonly MapValue[]): Entries {
-  let index = 0;
-  for (const key in entries) {
-    const value = entries[key];
-    try {
-      const mapped = (maps[index++] as MapValue)(value);
-      if (mapped === undefined) Reflect.deleteProperty(entries, key);
-      else if (mapped !== value || mapped === 0) entries[key] = mapped; // the value may have been -0
-    } catch (error) {
-      throw under(error, key);
-    }
-  }
-  return entries;
-}
-
-function valuesInOrder(entries: Entries, declared: readonly string[]): unknown[] | undefined {
-  const values = new Array<unknown>(declared.length);
-  let index = 0;
-  for (const key in entries) {
-    if (key !== declared[index]) return undefined;
-    values[index++] = entries[key];
-  }
-  return index === declared.length ? values : undefined;
 }
 
 function sameField({ key, converter }: Field, a: unknown, b: unknown): boolean {

@@ -8,7 +8,8 @@ import { isNull } from '../../dialects/filters/fields.js';
 import { isBetween, isOrdered } from '../../dialects/filters/ranges.js';
 import { compared, subjectOf, written } from '../../dialects/filters/subjects.js';
 import { bound, fragment, negated, Verbatim, type SqlFragment } from '../../dialects/sql-fragment.js';
-import { codecOf, isSql, kindOf, opened, render, textOf } from '../chunks.js';
+import { codecOf, isSql, kindOf, render, textOf } from '../chunks.js';
+import { opened } from './field-codec.js';
 import { modelOf } from './operands.js';
 
 // A comparison is rewritten only where it stands whole, and not as part of `a + b = c * d`.

@@ -8,8 +8,9 @@ import { includes as includesItem } from '../../dialects/filters/includes.js';
 import { inModelOrder } from '../../dialects/filters/ranges.js';
 import { subjectOf, unlessJsonNull } from '../../dialects/filters/subjects.js';
 import { COLUMN, Pending } from '../../dialects/sql-fragment.js';
-import { codecOf, kindOf, markerOf, opened, render, type FieldCodec } from '../chunks.js';
-import { readerOf } from '../results/arrivals.js';
+import { codecOf, kindOf, render } from '../chunks.js';
+import { readerOf } from '../results/column-reader.js';
+import { markerOf, opened, type FieldCodec } from './field-codec.js';
 
 /**
  * What `field` returns. It passes for an aliased expression too, as Drizzle checks an operand's type only against that.

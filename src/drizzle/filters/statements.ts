@@ -1,10 +1,11 @@
 import type { SQL, SQLChunk } from 'drizzle-orm';
 import { mapShared } from '../../core/map-shared.js';
-import { columnCodecOf, isSql, kindOf, markerOf, type FieldCodec, type Selected } from '../chunks.js';
-import type { SelectConfig } from '../saving/meetings.js';
+import { columnCodecOf, isSql, kindOf, type Selected } from '../chunks.js';
 import { rewritten, withChunks } from '../sql-tree.js';
 import { checkOrdering, rewriteAggregate } from './aggregates.js';
+import type { SelectConfig } from './column-pairs.js';
 import { rewriteComparisons } from './comparisons.js';
+import { markerOf, type FieldCodec } from './field-codec.js';
 
 /** Converts placeholders, matches every declared spelling, and refuses a filter that the column cannot answer. */
 export function withFilters(statement: SQL, check: (chunks: readonly SQLChunk[]) => void): SQL {

@@ -2,6 +2,16 @@ import type { SQL, SQLChunk, Table } from 'drizzle-orm';
 import { extend, type Hooks } from '../../core/subclass.js';
 import { checkParameterCount } from '../../dialects/filters/checks.js';
 import { isVersion1, type Carries, type Flavor, type Selected } from '../chunks.js';
+import {
+  checkComparisons,
+  checkCopies,
+  checkSelected,
+  checkSetOperations,
+  flattened,
+  meetings,
+  selectionOf,
+  type SelectConfig,
+} from '../filters/column-pairs.js';
 import { withObjectFilters, type RelationalLevel } from '../filters/object-filters.js';
 import { isPlain } from '../filters/plain-queries.js';
 import { withFieldFilters, withFilters, withGroupedFields } from '../filters/statements.js';
@@ -20,16 +30,6 @@ import {
 import { castRelationalFields, type KeyedField } from '../results/relational-fields.js';
 import { relationChecker } from '../results/relations.js';
 import { bindingOf, bindValues } from '../saving/bound-values.js';
-import {
-  checkComparisons,
-  checkCopies,
-  checkSelected,
-  checkSetOperations,
-  flattened,
-  meetings,
-  selectionOf,
-  type SelectConfig,
-} from '../saving/meetings.js';
 import { withBoundPlaceholders, withInsertPlaceholders } from '../saving/placeholders.js';
 import { rewritten } from '../sql-tree.js';
 

@@ -14,7 +14,7 @@ import {
   type Selected,
 } from '../chunks.js';
 import { withChunks } from '../sql-tree.js';
-import { packableOf } from './arrivals.js';
+import { packableOf } from './column-reader.js';
 
 // Only a statement's own results are packed. A subquery keeps its types, since the statement around it may filter on
 // them. Which of the two a piece of SQL is becomes known when it is printed, so until then it carries its other form.

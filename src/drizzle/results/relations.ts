@@ -1,6 +1,6 @@
 import { derive } from '../../core/derive.js';
+import type { Meet } from '../filters/column-pairs.js';
 import { tableFilter, type RelationalLevel } from '../filters/object-filters.js';
-import type { Meet } from '../saving/meetings.js';
 
 type Schema = RelationalLevel['schema'];
 type Ends = readonly { readonly _: { readonly column: unknown } }[];

@@ -9,8 +9,8 @@ import { formatColumnType } from '../../dialects/column-type.js';
 import type { ColumnType } from '../../dialects/dialect.js';
 import { arrayCodec } from '../../dialects/postgres/arrays.js';
 import { isSql, isVersion1, kindOf, render, type Flavor } from '../chunks.js';
-import { readerOf } from '../results/arrivals.js';
-import { writerOf } from '../saving/departures.js';
+import { readerOf } from '../results/column-reader.js';
+import { writerOf } from '../saving/column-writer.js';
 import { kitDefault } from './kit-default.js';
 
 /** What a schema says about a converted column. */

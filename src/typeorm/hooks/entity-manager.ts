@@ -1,8 +1,9 @@
 import type { EntityManager } from 'typeorm';
 import { extend, extender, type Hooks } from '../../core/subclass.js';
 import { protectedCriteria } from '../filters/criteria.js';
+import { checkedSum, extremeModel } from '../results/aggregates.js';
 import { entitiesIn, withoutCriteria } from '../results/not-found.js';
-import { checkedSum, exactChange, extremeModel, type Target, type Where } from '../saving/arithmetic.js';
+import { exactChange, type Target, type Where } from '../saving/arithmetic.js';
 import type { State } from '../state.js';
 
 interface Manager {

@@ -7,6 +7,7 @@ import { checkOrderings } from '../filters/ordering.js';
 import { inRequestedOrder } from '../keys/id-lists.js';
 import { checkRelationCounts, givesTokens, matchingStoredKeys, printBytesAsHex } from '../keys/relation-loading.js';
 import { canReachConverter, entityOf, type Query } from '../query.js';
+import { checkAggregate } from '../results/aggregates.js';
 import { restoreCachedBytes } from '../results/cached-bytes.js';
 import {
   checkReadExactly,
@@ -16,7 +17,6 @@ import {
   type Selected,
 } from '../results/exact-results.js';
 import { withoutCriteria } from '../results/not-found.js';
-import { checkAggregate } from '../saving/arithmetic.js';
 import { isReload, prepareComparison } from '../saving/comparer.js';
 import { checkWholeValuesSelected, withAllParts } from '../saving/spread-values.js';
 import { withVersionCheck } from '../saving/versions.js';
