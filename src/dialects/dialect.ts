@@ -152,7 +152,7 @@ export interface Dialect {
   /** Any text of a timestamp that we read, as `2024-03-09 14:05:00.250` in UTC with this many decimals. Else NULL. */
   dateKey(text: SqlFragment, decimals: number): SqlFragment;
   /** Text without the spaces, tabs and line breaks around it. */
-  trimmed(text: SqlFragment): SqlFragment;
+  trimmed(this: void, text: SqlFragment): SqlFragment;
   /** Whether text has a part that meets a condition. */
   listHas(list: SqlFragment, separator: string, condition: (part: SqlFragment) => SqlFragment): SqlFragment;
 }

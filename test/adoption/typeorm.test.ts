@@ -120,7 +120,7 @@ const POSTGRES: Case[] = [
 const NOT_FOUND_PLAINLY = /json|simple-array|cube|point|polygon|xml/;
 
 const WAYS = {
-  'converted()': ({ enum: _, ...plain }: any, converter: any) => converted(converter, plain),
+  'converted()': (plain: any, converter: any) => converted(converter, { ...plain, enum: undefined }),
   'transformer()': (plain: any, converter: any) => ({ ...plain, transformer: transformer(converter) }),
 };
 

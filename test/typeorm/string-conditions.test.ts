@@ -190,7 +190,7 @@ onEachDatabase((database) => {
     expect(await ids('o.tip > :v', { v: 200 })).toEqual([3]);
     expect(await ids('o.tier > :v', { v: 'low' })).toEqual([2, 3, 4]);
     expect(dataSource.warnings).toEqual([]);
-    for (const _ of [1, 2]) expect(await ids('o.price = :v', { v: 500 })).toEqual([1]);
+    for (let time = 0; time < 2; time++) expect(await ids('o.price = :v', { v: 500 })).toEqual([1]);
     expect(dataSource.warnings).toEqual([expect.stringMatching(/orders\.price.*parameters: 'models'/)]);
   });
 

@@ -42,7 +42,7 @@ export function withLegacy<Model>(current: Converter<Model>, ...older: readonly 
   });
   const readBack = (stored: unknown): Model => {
     const isText = current.storage.kind === 'text' && typeof stored !== 'object';
-    return traitsOf(converter).reader(AS_STORED)(isText ? String(stored as string) : stored);
+    return traitsOf(converter).reader(AS_STORED)(isText ? String(stored) : stored);
   };
   const olderSpellings = older.flatMap((format): Spelling<Model>[] => {
     const { search, shape } = traitsOf(format);

@@ -143,7 +143,7 @@ it('compiles the recipes, and runs the embedding on pgvector', async () => {
 it('runs the point on PostGIS', async () => {
   const { location } = await recipes().load('postgres-types.ts');
   const database = await served(await OlderPGlite.create({ extensions: { postgis } }));
-  const row = { location: { longitude: 120.98422243512345, latitude: 0.1 + 0.2 } };
+  const row = { location: { longitude: 120.98422243512346, latitude: 0.1 + 0.2 } };
   expect((await roundTrip(database, { location }, row, WITH_EXTENSIONS)).loaded).toEqual({ id: 2, ...row });
   expect(await database.columnType('item', 'location')).toBe('geometry(Point,4326)');
   expect(await database.column('select ST_Y(location) from item')).toEqual([0.1 + 0.2, 0.1 + 0.2]);
