@@ -21,6 +21,27 @@ const withoutOrm = [
   'test/migrate/{audit-and-rewrite,convert,convert-by-database,in-production,sql-and-lookup}.test.ts',
 ];
 
+// With the other line of each ORM, these run in test/compat, which keeps `npm test` short.
+export const slowSuites = [
+  'test/{docs,types}/*.test.ts',
+  'test/{differential/typeorm,queries/differential,typeorm/cli,typeorm/type-changes}.test.ts',
+  'test/{drizzle/kit,migrate/kit-flow,migrate/with-orms,adoption/drizzle}.test.ts',
+];
+
+export function onOtherLines(name: string, include: string[], exclude: string[] = []) {
+  return {
+    resolve: { alias: [...library, ...otherLines] },
+    test: {
+      name,
+      include,
+      exclude,
+      env: { OTHER_ORM_LINES: '1' },
+      server: { deps: { inline: ['@nestjs/typeorm'] } },
+      ...timeouts,
+    },
+  };
+}
+
 export default defineConfig({
   test: {
     globalSetup: 'test/support/global-setup.ts',
@@ -34,17 +55,7 @@ export default defineConfig({
         resolve: { alias: library },
         test: { name: 'typeorm-1+drizzle-0.45', include: ormSuites, ...timeouts },
       },
-      {
-        resolve: { alias: [...library, ...otherLines] },
-        test: {
-          name: 'typeorm-0.3+drizzle-1',
-          include: ormSuites,
-          exclude: withoutOrm,
-          env: { OTHER_ORM_LINES: '1' },
-          server: { deps: { inline: ['@nestjs/typeorm'] } },
-          ...timeouts,
-        },
-      },
+      onOtherLines('typeorm-0.3+drizzle-1', ormSuites, [...withoutOrm, ...slowSuites]),
     ],
   },
 });

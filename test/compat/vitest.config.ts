@@ -1,5 +1,5 @@
 import { defineConfig } from 'vitest/config';
-import { library, timeouts } from '../../vitest.config.js';
+import { library, onOtherLines, slowSuites, timeouts } from '../../vitest.config.js';
 import { drizzleProjects } from './drizzle/projects.js';
 import { typeormProjects } from './typeorm/projects.js';
 
@@ -8,6 +8,7 @@ export default defineConfig({
     globalSetup: 'test/support/global-setup.ts',
     maxWorkers: 2,
     projects: [
+      onOtherLines('other-lines', slowSuites),
       ...typeormProjects(library, timeouts),
       ...drizzleProjects(library, timeouts),
       {

@@ -35,16 +35,17 @@ function mendIdMaps(dataSource: DataSource, entities: Entity[]) {
       if (!targets.some(converts)) continue;
       const idMapOf = relation.getRelationIdMap.bind(relation);
       const flat = (map: object) => targets.map((target) => target.getEntityValue(map));
-      relation.getRelationIdMap = (row) => {
-        const map = idMapOf(row);
-        return (
-          map &&
-          Object.defineProperty(map, 'equals', {
-            value: (other: object) => isDeepStrictEqual(flat(map), flat(other)),
-            configurable: true,
-          })
-        );
-      };
+      const comparable = (map: any) =>
+        map?.constructor === Object
+          ? Object.defineProperty(map, 'equals', {
+              value: (other: object) => isDeepStrictEqual(flat(map), flat(other)),
+              configurable: true,
+            })
+          : map;
+      // TypeORM 1 asks `equals` only if the reloaded row's map has it too.
+      const valueOf = relation.getEntityValue.bind(relation);
+      relation.getRelationIdMap = (row) => comparable(idMapOf(row));
+      relation.getEntityValue = (...args) => comparable(valueOf(...args));
     }
   }
 }
