@@ -12,6 +12,8 @@ interface Options<Instance> {
   readonly optional?: readonly (keyof Instance)[];
   /** Methods that keep running first when another package assigns its own, which then takes the place of `super`. */
   readonly keptOnTop?: readonly (keyof Instance & string)[];
+  /** Properties that are assigned later. Added after the move, each would give its object a shape of its own in V8. */
+  readonly lateFields?: readonly PropertyKey[];
 }
 
 /** For objects that the ORM makes as it goes: gives a function that moves each onto our subclass of its class. */
@@ -27,6 +29,7 @@ export function extender<Instance extends object>(
     if (!subclasses.has(prototype)) {
       subclasses.set(prototype, Object.assign(subclassOf(prototype, hooks, options), { [isExtended]: true }));
     }
+    for (const key of options?.lateFields ?? []) if (!(key in instance)) Reflect.set(instance, key, undefined);
     return Object.setPrototypeOf(instance, subclasses.get(prototype) as object) as Instance;
   };
 }

@@ -33,7 +33,7 @@ export const documents: Documents = {
     return fragment`CASE WHEN json_valid(${text}) THEN CASE json_type(${text}) WHEN 'null' THEN NULL ${inner}ELSE ${text} END END`;
   },
   isJsonNull: (column, handler) => fragment`${asJsonText(column, handler)} IN ('null', CAST('null' AS BLOB))`,
-  child: (document, path) => fragment`(${document} -> ${jsonPath(path)})`,
+  child,
   field,
   withoutKeys(object, keys) {
     let rest = object;
@@ -74,12 +74,12 @@ export const documents: Documents = {
 /** A value that is not of its kind stays text, so that selecting it fails. */
 function field(document: SqlFragment, path: readonly PathSegment[], converter: AnyConverter): Field {
   const [{ storage }, { kind }] = [converter, converter.storage];
-  const [value, handler] = [fragment`json_extract(${document}, ${jsonPath(path)})`, handlerFor(storage)];
+  const [value, handler] = [fragment`json_extract(${joined(pastQuotes(document, path), ', ')})`, handlerFor(storage)];
   const using = (expression: (name: SqlFragment) => SqlFragment): SqlFragment =>
     fragment`(SELECT ${expression(['FIELD_VALUE'])} FROM (SELECT ${value} AS FIELD_VALUE))`;
   // Any text sorts after every number.
   const ifReadable = (number: SqlFragment): SqlFragment => fragment`NULLIF(min(${number}, ''), '')`;
-  if (kind === 'json') return { expression: fragment`NULLIF(${document} -> ${jsonPath(path)}, 'null')`, handler };
+  if (kind === 'json') return { expression: fragment`NULLIF(${child(document, path)}, 'null')`, handler };
   if (kind === 'timestamp' || kind === 'dateTime') {
     const decimals = traitsOf(converter).search.dateForm ? 3 : 9;
     return {
@@ -119,6 +119,19 @@ function rowsOf(json: SqlFragment, item: SqlFragment): SqlFragment {
 
 function someRow(array: SqlFragment, item: SqlFragment, condition: SqlFragment): SqlFragment {
   return ifOfType('array', array, fragment`EXISTS (SELECT 1 FROM ${rowsOf(array, item)} WHERE ${condition})`);
+}
+
+function child(document: SqlFragment, path: readonly PathSegment[]): SqlFragment {
+  return fragment`(${joined(pastQuotes(document, path), ' -> ')})`;
+}
+
+/** A document and a path into it. Before SQLite 3.45 no path can name a key with a quote, so that one is searched for. */
+function pastQuotes(document: SqlFragment, path: readonly PathSegment[]): [SqlFragment, SqlFragment] {
+  const at = path.findIndex((segment) => String(segment).includes('"'));
+  if (at < 0) return [document, jsonPath(path)];
+  const rows = rowsOf(child(document, path.slice(0, at)), [ITEM]);
+  const found = fragment`(SELECT LIST_ITEM FROM ${rows} WHERE LIST_KEY = ${bound(path[at] as string)})`;
+  return pastQuotes(found, path.slice(at + 1));
 }
 
 /** A plain path is written out, so that the expression matches an index on it. Any other is bound. */

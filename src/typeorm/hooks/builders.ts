@@ -3,7 +3,7 @@ import { extender, type Class, type Hooks } from '../../core/subclass.js';
 import type { State } from '../state.js';
 import { queryBuilderHooks, type Builder } from './query-builder.js';
 import { relationHooks } from './relation-builder.js';
-import { selectHooks } from './select-builder.js';
+import { SELECT_FIELDS, selectHooks } from './select-builder.js';
 import { deleteHooks, insertHooks, updateHooks } from './write-builders.js';
 
 /**
@@ -14,12 +14,16 @@ export function builderExtender(state: State): (builder: Builder) => Builder {
   // What has no such brand is a test's stand-in.
   const extendBuilder = (builder: Builder): Builder => extenders.get(builder?.['@instanceof'])?.(builder) ?? builder;
   const shared = queryBuilderHooks(state, extendBuilder);
-  const kind = <Kind extends Builder>(name: string, own: Hooks<Kind>): [symbol, typeof extendBuilder] => [
+  const kind = <Kind extends Builder>(
+    name: string,
+    own: Hooks<Kind>,
+    lateFields: symbol[] = [],
+  ): [symbol, typeof extendBuilder] => [
     Symbol.for(`${name}QueryBuilder`),
-    extender((Base) => own(shared(Base) as Class<Kind>)),
+    extender((Base) => own(shared(Base) as Class<Kind>), { lateFields }),
   ];
   const extenders = new Map([
-    kind('Select', selectHooks(state)),
+    kind('Select', selectHooks(state), SELECT_FIELDS),
     kind('Insert', insertHooks(state)),
     kind('Update', updateHooks(state)),
     kind('SoftDelete', updateHooks(state)),

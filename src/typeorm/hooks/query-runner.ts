@@ -32,7 +32,9 @@ export function runnerExtender(state: State): (runner: QueryRunner) => QueryRunn
         });
       }
     };
-  return extender(hooks) as unknown as (runner: QueryRunner) => QueryRunner;
+  return extender(hooks, {
+    lateFields: ['manager', 'databaseConnection', 'databaseConnectionPromise', 'releaseCallback'],
+  }) as unknown as (runner: QueryRunner) => QueryRunner;
 }
 
 /** Acts as the runner for one statement. Listeners and loggers that are handed it get the real one's behaviour. */

@@ -26,6 +26,8 @@ import { CONVERTED_RESULTS, onDataSource, type Builder } from './query-builder.j
 const SELECTED = Symbol('selected');
 const REQUESTED_IDS = Symbol('requested ids');
 
+export const SELECT_FIELDS = [SELECTED, REQUESTED_IDS];
+
 interface Loaded {
   entities: Entity[];
 }

@@ -79,7 +79,7 @@ export function printBytesAsHex(rows: readonly Entity[]): void {
 }
 
 function matchesRowsByKey(query: Query): boolean {
-  const entities = query.aliases.flatMap((alias) => entityOf(alias) ?? []);
+  const entities = query.aliases.map(entityOf).filter((entity) => entity !== undefined);
   const matches =
     query.relationLoadStrategy === 'query' ||
     query.relationIdAttributes.length > 0 ||
