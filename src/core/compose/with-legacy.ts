@@ -41,8 +41,8 @@ export function withLegacy<Model>(current: Converter<Model>, ...older: readonly 
       ),
   });
   const readBack = (stored: unknown): Model => {
-    const isText = current.storage.kind === 'text' && typeof stored !== 'object';
-    return traitsOf(converter).reader(AS_STORED)(isText ? String(stored) : stored);
+    const isScalar = typeof stored === 'number' || typeof stored === 'bigint' || typeof stored === 'boolean';
+    return traitsOf(converter).reader(AS_STORED)(isScalar && current.storage.kind === 'text' ? String(stored) : stored);
   };
   const olderSpellings = older.flatMap((format): Spelling<Model>[] => {
     const { search, shape } = traitsOf(format);

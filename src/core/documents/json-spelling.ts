@@ -29,7 +29,7 @@ export function storedAsJson(stored: unknown, { isNumber }: Storage): JsonValue 
 /** The stored value for what `storedAsJson` gave. */
 export function jsonAsStored(json: JsonValue, { kind, isNumber }: Storage): unknown {
   if (kind === 'int64') return BigInt(json as string);
-  if (isNumber) return formatNumeral(parseNumeral(String(json)));
+  if (isNumber) return formatNumeral(parseNumeral(`${json as number}`));
   return kind === 'bytes' ? fromBase64(json) : json;
 }
 
