@@ -26,11 +26,14 @@ export function extender<Instance extends object>(
   return (instance) => {
     if (isExtended in instance) return instance;
     const prototype = Object.getPrototypeOf(instance) as object;
-    if (!subclasses.has(prototype)) {
-      subclasses.set(prototype, Object.assign(subclassOf(prototype, hooks, options), { [isExtended]: true }));
+    let subclass = subclasses.get(prototype);
+    if (!subclass) {
+      subclass = Object.assign(subclassOf(prototype, hooks, options), { [isExtended]: true });
+      subclasses.set(prototype, subclass);
     }
-    for (const key of options?.lateFields ?? []) if (!(key in instance)) Reflect.set(instance, key, undefined);
-    return Object.setPrototypeOf(instance, subclasses.get(prototype) as object) as Instance;
+    const fields = instance as Record<PropertyKey, unknown>;
+    for (const key of options?.lateFields ?? []) if (!(key in fields)) fields[key] = undefined;
+    return Object.setPrototypeOf(instance, subclass) as Instance;
   };
 }
 

@@ -6,7 +6,9 @@ export type DriverValue = string | number | bigint | boolean | Uint8Array;
 export const COLUMN = Symbol('column');
 
 /** SQL that each ORM renders in its own way: text, the column being filtered, and bound values. */
-export type SqlFragment = readonly (string | typeof COLUMN | Bound | Sibling)[];
+export type SqlFragment = readonly Part[];
+
+type Part = string | typeof COLUMN | Bound | Sibling;
 
 /** Another column of a value that is spread over several. */
 export interface Sibling {
@@ -59,19 +61,27 @@ export function bound(value: Bound['value']): SqlFragment {
 
 /** Only fragments can be interpolated, so a value never becomes SQL text by mistake. */
 export function fragment(texts: TemplateStringsArray, ...parts: readonly SqlFragment[]): SqlFragment {
-  // `flatMap` takes several times as long, and this runs for each filter.
-  const result: SqlFragment[number][] = [];
-  texts.forEach((text, index) => {
-    result.push(text);
-    for (const part of parts[index] ?? []) result.push(part);
-  });
+  const result: Part[] = [];
+  texts.forEach((text, index) => append(append(result, [text]), parts[index] ?? []));
+  return result;
+}
+
+/** Texts that meet become one, since Drizzle takes its time over each piece. */
+function append(result: Part[], more: SqlFragment): Part[] {
+  for (const part of more) {
+    const last = result.at(-1);
+    if (typeof part === 'string' && typeof last === 'string') result[result.length - 1] = last + part;
+    else result.push(part);
+  }
   return result;
 }
 
 export const COLUMN_AS_TEXT: SqlFragment = ['CAST(', COLUMN, ' AS TEXT)'];
 
 export function joined(parts: readonly SqlFragment[], separator: string): SqlFragment {
-  return parts.flatMap((part, index) => (index === 0 ? part : [separator, ...part]));
+  const result: Part[] = [];
+  parts.forEach((part, index) => append(index === 0 ? result : append(result, [separator]), part));
+  return result;
 }
 
 export function negated(condition: SqlFragment): SqlFragment {

@@ -1,4 +1,4 @@
-import { derive } from '../core/derive.js';
+import { standIn } from '../core/derive.js';
 import { postgres } from '../dialects/postgres/index.js';
 import { parseJsonColumn } from '../dialects/postgres/json.js';
 import type { Driver, IsConverted, Session } from './driver.js';
@@ -43,7 +43,7 @@ export const pg: Driver<Client> = {
   // Applications often install parsers that round these two.
   carries: (kind) => kind !== 'int64' && kind !== 'decimal',
   exactClient: (client, isConverted) =>
-    derive(client, { query: (sql, values) => exactQuery(client, sql as string, values, isConverted) }),
+    standIn(client, { query: (sql, values) => exactQuery(client, sql as string, values, isConverted) }),
   withSession,
 };
 

@@ -1,4 +1,4 @@
-import { entityKind, sql, SQL, StringChunk, type Column, type SQLChunk, type Subquery } from 'drizzle-orm';
+import { Column, entityKind, sql, SQL, StringChunk, type SQLChunk, type Subquery } from 'drizzle-orm';
 import type { StorageKind } from '../core/converter.js';
 import { CODEC, type ColumnCodec } from '../dialects/column-codec.js';
 import type { Dialect } from '../dialects/dialect.js';
@@ -54,7 +54,7 @@ export function kindOf(value: unknown): string | undefined {
 }
 
 export function isSql(value: unknown): value is SQL {
-  return kindOf(value) !== undefined && Array.isArray((value as SQL).queryChunks);
+  return value instanceof SQL || (kindOf(value) !== undefined && Array.isArray((value as SQL).queryChunks));
 }
 
 /** The text of a chunk of literal SQL. */
@@ -75,6 +75,8 @@ export function decoderOf(expression: unknown): unknown {
 
 /** The codec of a converted column, or of an expression or scalar subquery that is decoded as one. */
 export function codecOf(expression: unknown): ColumnCodec | undefined {
+  if (expression instanceof SQL) return codecOfSql(expression);
+  if (expression instanceof Column) return columnCodecOf(expression);
   const kind = kindOf(expression);
   if (kind === undefined || kind === 'StringChunk' || kind === 'Param') return undefined;
   if (kind === 'Subquery' || kind.includes('Select')) {
@@ -82,16 +84,20 @@ export function codecOf(expression: unknown): ColumnCodec | undefined {
     const fields = Object.values(Object.getOwnPropertyDescriptors((expression as Subquery)._?.selectedFields ?? {}));
     return fields.length === 1 ? codecOf(fields[0]?.value) : undefined;
   }
-  const first = isSql(expression) ? expression.queryChunks[0] : undefined;
-  return (
-    columnCodecOf(decoderOf(expression) ?? expression) ?? (textOf(first) === '' ? columnCodecOf(first) : undefined)
-  );
+  return isSql(expression) ? codecOfSql(expression) : columnCodecOf(decoderOf(expression) ?? expression);
+}
+
+function codecOfSql(query: SQL): ColumnCodec | undefined {
+  const first = query.queryChunks[0];
+  const own = columnCodecOf((query as unknown as { decoder: unknown }).decoder);
+  return own ?? (textOf(first) === '' ? columnCodecOf(first) : undefined);
 }
 
 /** For a value over several columns, `subject` gives the column of each field. */
 export function render(fragment: SqlFragment, subject: SQLChunk | ((field: string) => Column)): SQL {
   const chunks = fragment.map((part): SQLChunk => {
-    if (typeof part === 'string') return sql.raw(part);
+    // Wrapped, text beside a column cannot be taken for a comparison of the application's. Bare, it prints faster.
+    if (typeof part === 'string') return subject ? sql.raw(part) : new StringChunk(part);
     if (part === COLUMN) return subject as SQLChunk;
     if ('field' in part) return (subject as (field: string) => Column)(part.field);
     const { value, asText } = part;

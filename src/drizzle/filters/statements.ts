@@ -1,15 +1,16 @@
-import type { SQL, SQLChunk } from 'drizzle-orm';
+import { Column, type SQL, type SQLChunk } from 'drizzle-orm';
 import { mapShared } from '../../core/map-shared.js';
 import { columnCodecOf, isSql, kindOf, type Selected } from '../chunks.js';
-import { rewritten, withChunks } from '../sql-tree.js';
+import { isPlain } from '../quick-looks.js';
+import { rewriter, withChunks } from '../sql-tree.js';
 import { checkOrdering, rewriteAggregate } from './aggregates.js';
-import type { SelectConfig } from './column-pairs.js';
+import { checkComparisons, type Meet, type SelectConfig } from './column-pairs.js';
 import { rewriteComparisons } from './comparisons.js';
 import { markerOf, type FieldCodec } from './field-codec.js';
 
 /** Converts placeholders, matches every declared spelling, and refuses a filter that the column cannot answer. */
-export function withFilters(statement: SQL, check: (chunks: readonly SQLChunk[]) => void): SQL {
-  return rewritten(statement, (query) => (check(query.queryChunks), rewrite(query)));
+export function filterRewriter(meet: Meet): (statement: SQL) => SQL {
+  return rewriter((query) => (checkComparisons(query.queryChunks, meet), rewrite(query)), isPlain);
 }
 
 function rewrite(query: SQL): readonly SQLChunk[] {
@@ -29,7 +30,7 @@ export function withGroupedFields(config: SelectConfig, fields: readonly Selecte
     const codec: FieldCodec | undefined = kindOf(chunk) === 'StringChunk' ? columnCodecOf(chunk) : undefined;
     return codec?.whole?.indexed ? markerOf({ ...codec, whole: { ...codec.whole, indexed: undefined } }) : chunk;
   };
-  const grouped = (query: SQL): SQL => rewritten(query, ({ queryChunks }) => mapShared(queryChunks, unindexed));
+  const grouped = rewriter(({ queryChunks }) => mapShared(queryChunks, unindexed));
   const changed = mapShared(fields, (selected) => withField(selected, grouped));
   return {
     ...config,
@@ -42,6 +43,7 @@ export function withGroupedFields(config: SelectConfig, fields: readonly Selecte
 
 function withField(selected: Selected, change: (query: SQL) => SQL): Selected {
   const { field } = selected;
+  if (field instanceof Column) return selected;
   const aliased = kindOf(field) === 'SQL.Aliased' ? (field as SQL.Aliased & { isSelectionField: boolean }) : undefined;
   const query = aliased ? aliased.sql : field;
   if (!isSql(query) || aliased?.isSelectionField) return selected;

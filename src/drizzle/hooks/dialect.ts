@@ -3,7 +3,6 @@ import { extend, type Hooks } from '../../core/subclass.js';
 import { checkParameterCount } from '../../dialects/filters/checks.js';
 import { isVersion1, type Carries, type Flavor, type Selected } from '../chunks.js';
 import {
-  checkComparisons,
   checkCopies,
   checkSelected,
   checkSetOperations,
@@ -13,8 +12,8 @@ import {
   type SelectConfig,
 } from '../filters/column-pairs.js';
 import { withObjectFilters, type RelationalLevel } from '../filters/object-filters.js';
-import { isPlain } from '../filters/plain-queries.js';
-import { withFieldFilters, withFilters, withGroupedFields } from '../filters/statements.js';
+import { filterRewriter, withFieldFilters, withGroupedFields } from '../filters/statements.js';
+import { isPlain } from '../quick-looks.js';
 import {
   castNestedColumns,
   keepingDecoders,
@@ -29,9 +28,8 @@ import {
 } from '../results/packed-results.js';
 import { castRelationalFields, type KeyedField } from '../results/relational-fields.js';
 import { relationChecker } from '../results/relations.js';
-import { bindingOf, bindValues } from '../saving/bound-values.js';
+import { bindingOf, valueBinder } from '../saving/bound-values.js';
 import { withBoundPlaceholders, withInsertPlaceholders } from '../saving/placeholders.js';
-import { rewritten } from '../sql-tree.js';
 
 interface InsertConfig {
   readonly table: Table;
@@ -75,13 +73,13 @@ export function extendDialect(sqlDialect: object, flavor: Flavor, carries: Carri
   const printing: Printing = { carries, casing: (sqlDialect as SqlDialect).casing };
   const meet = meetings();
   const checkRelations = relationChecker(meet);
+  const [withFilters, withBoundValues] = [filterRewriter(meet), valueBinder(carries)];
 
   // Each statement arrives as a tree, in which a comparison is a column, an operator and an operand side by side.
   const prepared = (given: SQL): SQL => {
     const statement = withPackedResults(given);
-    if (isPlain(statement, ({ encoder }) => !bindingOf(encoder, carries))) return statement;
-    const filtered = withFilters(statement, (chunks) => checkComparisons(chunks, meet));
-    return rewritten(filtered, ({ queryChunks }) => bindValues(queryChunks, carries));
+    if (isPlain(statement, (encoder) => !bindingOf(encoder, carries))) return statement;
+    return withBoundValues(withFilters(statement));
   };
 
   const checkSize = (statement: SQL, query: { params?: unknown[] }): object => {

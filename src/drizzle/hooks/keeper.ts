@@ -2,7 +2,7 @@ import { getTableColumns, isTable, type SQL } from 'drizzle-orm';
 import { derive } from '../../core/derive.js';
 import { columnError } from '../../dialects/column-codec.js';
 import { codecOf, kindOf } from '../chunks.js';
-import { rewritten } from '../sql-tree.js';
+import { rewriter } from '../sql-tree.js';
 import { DIALECT_HOOKS } from './dialect.js';
 
 type Method = (...args: unknown[]) => unknown;
@@ -44,7 +44,7 @@ function refusing(dialect: Record<string, Method>, lost: string): object {
   };
   return derive(dialect, {
     sqlToQuery(statement, ...rest) {
-      rewritten(statement as SQL, ({ queryChunks }) => (queryChunks.flatMap(partsOf).forEach(check), queryChunks));
+      rewriter(({ queryChunks }) => (queryChunks.flatMap(partsOf).forEach(check), queryChunks))(statement as SQL);
       return dialect.sqlToQuery?.(statement, ...rest);
     },
   });

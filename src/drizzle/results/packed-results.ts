@@ -1,7 +1,8 @@
 import { Column, is, sql, SQL, type SQLChunk, type Subquery } from 'drizzle-orm';
 import { mapShared } from '../../core/map-shared.js';
 import type { ColumnCodec } from '../../dialects/column-codec.js';
-import { bound, Verbatim, type SqlFragment } from '../../dialects/sql-fragment.js';
+import { quoteIdentifier } from '../../dialects/quoting.js';
+import { bound, COLUMN, fragment, joined, Verbatim, type SqlFragment } from '../../dialects/sql-fragment.js';
 import {
   codecOf,
   columnCodecOf,
@@ -51,11 +52,12 @@ export function offeringPackedSelect(
     const places = fields.map((_, index) => `c${index + 1}`);
     const names = uniqueNames(fields.map(({ key, field }) => key ?? nameOf(field, how)));
     const list = fields.map(({ field }, index) => {
-      const [value, packer] = [sql.raw(places[index] as string), packerOf(field, how)];
-      return sql`${packer ? render(packer, value) : value} as ${sql.identifier(names[index] as string)}`;
+      const [place, name] = [places[index], names[index]] as [string, string];
+      const value = packerOf(field, how)?.map((part) => (part === COLUMN ? place : part)) ?? [place];
+      return [...value, ` as ${quoteIdentifier(name)}`];
     });
-    const table = render(packing.asTable(bound(new Verbatim(new SQL(body))), places), undefined);
-    return withChunks(select, [...head, sql`select ${sql.join(list, sql.raw(', '))} from ${table}`]);
+    const table = packing.asTable(bound(new Verbatim(new SQL(body))), places);
+    return withChunks(select, [...head, render(fragment`select ${joined(list, ', ')} from ${table}`, undefined)]);
   };
   return select;
 }
@@ -96,6 +98,7 @@ export function withPackedResults(statement: Offering): SQL {
 
 /** The codec that Drizzle will hand this field's values to. */
 function readingCodecOf(field: unknown): ColumnCodec | undefined {
+  if (field instanceof Column) return columnCodecOf(field);
   return kindOf(field) === 'Subquery' ? codecOf(field) : columnCodecOf(decoderOf(field) ?? field);
 }
 

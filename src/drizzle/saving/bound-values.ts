@@ -4,6 +4,8 @@ import { mapShared } from '../../core/map-shared.js';
 import type { TypeHandler } from '../../dialects/dialect.js';
 import { bound, Pending, type DriverValue } from '../../dialects/sql-fragment.js';
 import { columnCodecOf, kindOf, render, type Carries, type StoredEncoder } from '../chunks.js';
+import { allEncoders } from '../quick-looks.js';
+import { rewriter } from '../sql-tree.js';
 
 /** Drizzle 1.0 keeps the values of an insert in one chunk, row after row. */
 interface ValueRows {
@@ -11,8 +13,16 @@ interface ValueRows {
   readonly encoders: readonly unknown[];
 }
 
-/** Binds the converted values of one expression so that no driver can encode them in a way of its own. */
-export function bindValues(chunks: readonly SQLChunk[], carries: Carries): readonly SQLChunk[] {
+/** Binds the converted values of a statement so that no driver can encode them in a way of its own. */
+export function valueBinder(carries: Carries): (statement: SQL) => SQL {
+  const needsNone = (encoder: unknown): boolean => !bindingOf(encoder, carries);
+  return rewriter(
+    ({ queryChunks }) => bindValues(queryChunks, carries),
+    (query) => allEncoders(query, needsNone),
+  );
+}
+
+function bindValues(chunks: readonly SQLChunk[], carries: Carries): readonly SQLChunk[] {
   return mapShared(chunks, (chunk): SQLChunk => {
     if (Array.isArray(chunk)) return bindValues(chunk, carries) as SQLChunk[];
     const kind = kindOf(chunk);

@@ -1,5 +1,5 @@
 import type { QueryResult, QueryRunner } from 'typeorm';
-import { derive } from '../../core/derive.js';
+import { standIn } from '../../core/derive.js';
 import { extender, type Hooks } from '../../core/subclass.js';
 import type { Driver, IsConverted } from '../../drivers/driver.js';
 import { boundInOrder } from '../filters/parameters.js';
@@ -9,7 +9,7 @@ import type { State } from '../state.js';
 interface Runner {
   query(sql: string, parameters?: unknown[], ...rest: unknown[]): Promise<unknown>;
   connect(): Promise<unknown>;
-  /** The runner of sql.js takes its client from here, and notes a write for `autoSave`. */
+  /** The runner of sql.js takes its client from here, and is the only one with `isDirty`. */
   driver: { readonly databaseConnection?: unknown };
   isDirty?: boolean;
   /** Only better-sqlite3's runner has it. */
@@ -39,16 +39,14 @@ export function runnerExtender(state: State): (runner: QueryRunner) => QueryRunn
 
 /** Acts as the runner for one statement. Listeners and loggers that are handed it get the real one's behaviour. */
 function exactRunner(runner: Runner, driver: Driver, isConverted: IsConverted): Runner {
-  const exact = derive(runner, { query: (...args) => runner.query(...args) });
+  const query: Runner['query'] = (...args) => runner.query(...args);
   const client = (given: unknown): unknown => driver.exactClient?.(given, isConverted);
   if (runner.isDirty !== undefined) {
-    exact.driver = derive(runner.driver, { databaseConnection: client(runner.driver.databaseConnection) });
-    Object.defineProperty(exact, 'isDirty', { set: (isDirty: boolean) => (runner.isDirty = isDirty) });
-  } else if (driver.exactClient) {
-    exact.connect = async () => client(await runner.connect());
-  } else {
-    exact.getStmt = async (sql) =>
-      driver.exactStatement?.(await runner.connect(), await runner.getStmt(sql), isConverted);
+    const databaseConnection = client(runner.driver.databaseConnection);
+    return standIn(runner, { query, driver: standIn(runner.driver, { databaseConnection }) });
   }
-  return exact;
+  if (driver.exactClient) return standIn(runner, { query, connect: () => runner.connect().then(client) });
+  const getStmt: Runner['getStmt'] = async (sql) =>
+    driver.exactStatement?.(await runner.connect(), await runner.getStmt(sql), isConverted);
+  return standIn(runner, { query, getStmt });
 }
