@@ -278,6 +278,23 @@ describe('at the edge of an API', () => {
     expect([c.toJson(c.bytes(), bytesOf(104)), c.fromJson(c.bytes(), 'aA==')]).toEqual(['aA==', bytesOf(104)]);
   });
 
+  it("refuses a client's date that a Date would cut, which a stored one may be", () => {
+    const fine = '2025-01-01T00:00:00.123456Z';
+    const cases: [c.Converter<any>, unknown][] = [
+      [c.timestamp(), fine],
+      [c.dateAsString(), fine],
+      [c.dateAsTicks(), '638712864001234560'],
+      [c.delimited(c.timestamp(), { separator: ';' }), fine],
+      [c.withLegacy(c.timestamp(), c.dateAsString()), fine],
+      [c.withFallback(c.timestamp(), () => new Date(0)), fine],
+    ];
+    for (const [converter, given] of cases) expect(codeOf(() => c.fromJson(converter, given))).toBe('PRECISION_LOSS');
+    const { validate } = c.schemaOf(c.object({ at: c.array(c.timestamp()) }))['~standard'];
+    expect(validate({ at: [fine] })).toMatchObject({ issues: [{ path: ['at', 0] }] });
+    expect(c.fromJson(c.timestamp(), '2025-01-01T00:00:00.123000Z')).toEqual(new Date(fine));
+    expect(c.timestamp().decode(fine)).toEqual(new Date(fine));
+  });
+
   it('gives a Standard Schema that reports the path', () => {
     const { validate } = c.schemaOf(order)['~standard'];
     expect(validate(json)).toEqual({ value: model });

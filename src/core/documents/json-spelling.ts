@@ -6,7 +6,7 @@ import { fromBase64, toBase64 } from '../formats/base64.js';
 import { fromHex } from '../formats/hex.js';
 import { parseJsonText } from '../formats/json-text.js';
 import { formatNumeral, parseNumeral } from '../formats/numeral.js';
-import { wrongType } from '../refusals.js';
+import { refusal, wrongType } from '../refusals.js';
 import { traitsOf, type Reader, type Source } from '../traits.js';
 
 /** Gives a function that spells a converter's models as JSON. Only an absent `optional` gives `undefined`. */
@@ -52,10 +52,14 @@ const NON_STRING_TYPES: Partial<Record<StorageKind, string>> = {
   bool: 'boolean',
 };
 
-/** Values sent by a client. Unlike an old row, a client can be told to send the right JSON type. */
+/** Values sent by a client. Unlike an old row, a client can be told to send the right JSON type, and no finer date than fits. */
 export const REQUEST: Source = {
   origin: 'request',
   isStrict: true,
+  notice(event) {
+    if (event.kind !== 'dropped digits') return;
+    throw refusal('PRECISION_LOSS', event.found, 'whole milliseconds, as a Date holds', 'Leave the finer digits out.');
+  },
   unwrapper({ kind, isNumber }) {
     if (kind === 'json') return undefined;
     if (kind === 'bytes') return fromBase64;
