@@ -16,6 +16,8 @@ export interface Flavor {
   readonly buildsRelations: 'buildRelationalQuery' | 'buildRelationalQueryWithoutPK';
   /** A default as drizzle-kit 0.31 reads it back. */
   readonly oldKitDefault: (literal: string, codec: ColumnCodec, model: unknown) => string | number | boolean;
+  /** drizzle-kit 1.0 quotes a number that is the default of a plain `numeric` column. */
+  readonly newKitQuotesNumerics: boolean;
 }
 
 export interface Database {

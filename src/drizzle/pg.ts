@@ -20,6 +20,7 @@ const flavor: Flavor = {
   prefix: 'Pg',
   buildsRelations: 'buildRelationalQueryWithoutPK',
   oldKitDefault: forPostgres,
+  newKitQuotesNumerics: true,
 };
 
 /**

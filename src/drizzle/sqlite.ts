@@ -18,6 +18,7 @@ const flavor: Flavor = {
   prefix: 'SQLite',
   buildsRelations: 'buildRelationalQuery',
   oldKitDefault: forSqlite,
+  newKitQuotesNumerics: false,
 };
 
 /**

@@ -86,16 +86,68 @@ export const CASES: Record<'postgres' | 'sqlite', Case[]> = {
   ],
 };
 
+const cents = c.decimalAsInt({ scale: 2 });
+enum Stage {
+  Draft,
+  Sent,
+}
+const USUAL_DEFAULTS: Record<'postgres' | 'sqlite', Case[]> = {
+  postgres: [
+    [pg.integer, cents, 'integer', 500, '5.00'],
+    [pg.integer, c.int(), 'integer', -1],
+    [pg.smallint, c.enumAsInt(Stage), 'smallint', 0],
+    [pg.doublePrecision, c.float(), 'double precision', 0],
+    [() => pg.bigint({ mode: 'number' }), c.int64(), 'bigint', 0, 0n],
+    [() => pg.numeric(price), c.decimal(price), 'numeric(10, 2)', '0'],
+    [() => pg.numeric({ ...price, mode: 'number' }), c.numberAsDecimal(price), 'numeric(10, 2)', 0],
+    [pg.boolean, c.bool(), 'boolean', false],
+    [pg.text, c.enumAsString(Stage), 'text', 'Draft', Stage.Draft],
+    [pg.text, c.text(), 'text', "it's"],
+    [pg.jsonb, c.json(), 'jsonb', { bb: [1, 2], a: 'x' }],
+    [pg.jsonb, c.array(c.text()), 'jsonb', []],
+    [pg.time, c.timeOnly(), 'time', '09:00'],
+    [() => pg.text().array(), c.text(), 'text[]', []],
+    [() => pg.integer().array(), c.int(), 'integer[]', [1, 2]],
+  ],
+  sqlite: [
+    [sqlite.integer, cents, 'integer', 500, '5.00'],
+    [sqlite.integer, c.enumAsInt(Stage), 'integer', 0],
+    [sqlite.integer, c.int64(), 'integer', 0, 0n],
+    [sqlite.integer, c.boolAsInt(), 'integer', 1, true],
+    [() => sqlite.integer({ mode: 'boolean' }), c.bool(), 'integer', false],
+    [sqlite.real, c.float(), 'real', 0],
+    [sqlite.numeric, c.decimal(price), 'numeric', '0.00'],
+    [sqlite.text, c.enumAsString(Stage), 'text', 'Draft', Stage.Draft],
+    [sqlite.text, c.text(), 'text', "it's"],
+    [() => sqlite.text({ mode: 'json' }), c.array(c.text()), 'text', []],
+  ],
+};
+
+export function withDefaults(dialect: 'postgres' | 'sqlite'): Case[] {
+  // drizzle-kit 0.31 cannot print these as the default of a plain column.
+  const isPrintable = ([, , type, written]: Case) =>
+    typeof written !== 'bigint' &&
+    !/blob|bytea|point|line/.test(type) &&
+    !(dialect === 'sqlite' && isFixedDate(written));
+  const isFixedDate = (written: unknown) => written instanceof Date;
+  // The manual says that these two get a SET DEFAULT.
+  const isRespelled = ([, , type, written]: Case) =>
+    type === 'real[]' || (/^timestamp/.test(type) && isFixedDate(written));
+  return [...CASES[dialect].filter((each) => isPrintable(each) && !isRespelled(each)), ...USUAL_DEFAULTS[dialect]];
+}
+
 export const nameOf = ([, , type]: Case, index: number) => `${type.replace(/\W+/g, '_')}_${index}`;
 
-export function tableOf(dialect: 'postgres' | 'sqlite', isConverted: boolean): any {
+export function tableOf(dialect: 'postgres' | 'sqlite', isConverted: boolean, hasDefaults = false): any {
   const converted: any = dialect === 'postgres' ? forPg.converted : forSqlite.converted;
   const columnOf = ([plain, converter, type]: Case) => {
     if (!isConverted) return plain();
     const column = converted(converter, { type: type.replace('[]', '') });
     return type.endsWith('[]') ? column.array() : column;
   };
-  const columns = Object.fromEntries(CASES[dialect].map((each, index) => [nameOf(each, index), columnOf(each)]));
+  const withDefault = (each: Case) => columnOf(each).default(isConverted ? (each[4] ?? each[3]) : each[3]);
+  const [cases, make] = hasDefaults ? [withDefaults(dialect), withDefault] : [CASES[dialect], columnOf];
+  const columns = Object.fromEntries(cases.map((each, index) => [nameOf(each, index), make(each)]));
   if (dialect === 'sqlite') return sqlite.sqliteTable('item', { id: sqlite.integer().primaryKey(), ...columns });
   const serial = (type: 'smallserial' | 'serial' | 'bigserial') =>
     isConverted ? converted(type, c.safeInt(), { type }).notNull() : (pg[type] as any)(type, { mode: 'number' });

@@ -4,7 +4,7 @@ import { expect, it } from 'vitest';
 import { onEachDatabase } from '../support/database.js';
 import { openDrizzle, toolsFor } from '../support/drizzle.js';
 import { createProject } from '../support/project.js';
-import { CASES, nameOf, tableOf } from './drizzle-columns.js';
+import { CASES, nameOf, tableOf, withDefaults } from './drizzle-columns.js';
 
 onEachDatabase((database) => {
   const { dialect } = database;
@@ -13,14 +13,15 @@ onEachDatabase((database) => {
     Object.fromEntries(cases.map((each, index) => [nameOf(each, index), pick(each)]));
   const [written, models] = [rowOf((each) => each[3]), rowOf((each) => each[4] ?? each[3])];
 
-  it('adopts every column type of plain Drizzle', async () => {
+  /** Makes the table with plain columns, and expects no migration once they are converted. */
+  async function adopt(hasDefaults: boolean) {
     const project = createProject({
       'columns.ts': readFileSync('test/adoption/drizzle-columns.ts', 'utf8'),
       'tsconfig.json': '{ "compilerOptions": { "target": "es2022" } }',
     });
     const generate = async (isConverted: boolean) => {
       const enums = database.isPostgres ? "export { tier } from './columns';" : '';
-      const table = `export const items = tableOf('${dialect}', ${isConverted});`;
+      const table = `export const items = tableOf('${dialect}', ${isConverted}, ${hasDefaults});`;
       project.write({ 'schema.ts': `import { tableOf } from './columns'; ${enums} ${table}` });
       const name = database.by({ postgres: 'postgresql', sqlite: 'sqlite' });
       return (await project.drizzleKit('generate', `--dialect=${name}`, '--schema=schema.ts', '--out=out')).output;
@@ -31,7 +32,25 @@ onEachDatabase((database) => {
     expect.soft(changes).toEqual([]);
     expect.soft(output).toContain('No schema changes');
     await database.exec(creation!);
+  }
 
+  it('keeps the defaults of plain Drizzle, as a changed one would rebuild a SQLite table', async () => {
+    await adopt(true);
+    const [db, items] = [openDrizzle(database), tableOf(dialect, true, true)];
+    await database.exec('insert into item (id) values (1)');
+    await db.insert(items).values({ id: 2 });
+    const rows = await db.select().from(items);
+    for (const [index, each] of withDefaults(dialect).entries()) {
+      const [name, converter, model] = [nameOf(each, index), each[1], each[4] ?? each[3]];
+      const [byDatabase, byDrizzle] = await database.stored('item', name);
+      expect.soft(byDrizzle, name).toBe(byDatabase);
+      const expected = each[2].endsWith('[]') ? model : converter.decode(converter.encode(model));
+      expect.soft([rows[0][name], rows[1][name]], name).toEqual([expected, expected]);
+    }
+  });
+
+  it('adopts every column type of plain Drizzle', async () => {
+    await adopt(false);
     const [plainItems, items] = [tableOf(dialect, false), tableOf(dialect, true)];
     const [plain, db] = [openDrizzle(database, { alone: true }), openDrizzle(database)];
     await plain.insert(plainItems).values({ id: 1, ...written });
