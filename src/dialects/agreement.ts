@@ -5,6 +5,7 @@ import type { AnyConverter, EnumConverter } from '../core/converter.js';
 import { areAlike, childrenOf } from '../core/format.js';
 import { traitsOf } from '../core/traits.js';
 import { columnCodec, columnError, strictly, type ColumnCodec } from './column-codec.js';
+import { formatColumnType } from './column-type.js';
 
 /**
  * The target's converter reads the source's values in a union, its column holds them after a copy, or SQL compares the
@@ -22,22 +23,46 @@ const PROBES: readonly unknown[] = [
   Uint8Array.from({ length: 16 }, (_, index) => index),
 ];
 
+// Numbers and times with 1 to 20 decimals.
+const FINE_PROBES = Array.from({ length: 20 }, (_, index) => '12345678912345678912'.slice(0, index + 1)).flatMap(
+  (digits) => [`0.${digits}`, `04:05:06.${digits}`, `2001-02-03 04:05:06.${digits}`],
+);
+
 /**
  * Refuses SQL that passes values between two columns, if a model is found that both can hold and that they store
  * differently. Converters are functions, so trying them is the only way to tell, and two that merely differ in their
  * limits or their names keep working together.
  */
 export function checkAgreement(source: ColumnCodec, target: ColumnCodec, meeting: Meeting): void {
-  if (source.converter === target.converter && source.handler.columnType.name === target.handler.columnType.name)
-    return;
-  if (!disagree(source.item ?? source, target.item ?? target, meeting)) return;
+  const isSameType = formatColumnType(source.handler.columnType) === formatColumnType(target.handler.columnType);
+  if (source.converter === target.converter && isSameType) return;
+  const [from, to] = [source.item ?? source, target.item ?? target];
+  const isCastInexact =
+    to.dialect.castsInexactly(from.handler.columnType, to.handler.columnType) ||
+    (meeting === 'filled from' && wouldRound(from, to));
+  if (!isCastInexact && !disagree(from, to, meeting)) return;
   const { table, column } = source.location;
+  const reason = isCastInexact
+    ? 'whose values the database would change on the way. Give both the same type and converter,'
+    : 'whose converter stores the same value differently. Give both the same converter,';
   throw columnError(
     target,
     passesOn(meeting) ? 'UNSUPPORTED' : 'UNSUPPORTED_FILTER',
-    `Found this column ${meeting} ${table}.${column}, ` +
-      'whose converter stores the same value differently. Give both the same converter, or convert it in a sql template.',
+    `Found this column ${meeting} ${table}.${column}, ${reason} or convert it in a sql template.`,
   );
+}
+
+/** A database refuses a value that is too long or too large for a column, but rounds one that is too fine. */
+function wouldRound(source: ColumnCodec, target: ColumnCodec): boolean {
+  const isTooFine = (stored: unknown): boolean => {
+    try {
+      return (target.write(strictly(source).read(stored)), false);
+    } catch (error) {
+      return error instanceof ConversionError && error.code === 'PRECISION_LOSS';
+    }
+  };
+  const isHeld = (stored: unknown): boolean => tried(() => source.write(strictly(source).read(stored))) !== undefined;
+  return target.dialect.hasSizedTypes && FINE_PROBES.some((stored) => isHeld(stored) && isTooFine(stored));
 }
 
 function disagree(first: ColumnCodec, second: ColumnCodec, meeting: Meeting): boolean {
@@ -92,8 +117,8 @@ function asReturned({ write, converter, handler }: ColumnCodec, model: unknown):
 function sameStored(a: unknown, b: unknown, isText: boolean): boolean {
   if (isBytes(a) || isBytes(b)) return isBytes(a) && isBytes(b) && sameBytes(a, b);
   if (isText) return String(a) === String(b);
-  // A database compares 1.5 with 1.50, and a timestamp in UTC with or without its zone.
-  const plain = (value: unknown): string => String(value).replace(/\+00$|(?<=^\d+)\.0+$|(?<=^\d+\.\d*[1-9])0+$/, '');
+  // A database compares 1.5 with 1.50.
+  const plain = (value: unknown): string => String(value).replace(/(?<=^\d+)\.0+$|(?<=^\d+\.\d*[1-9])0+$/, '');
   return plain(a) === plain(b);
 }
 

@@ -139,6 +139,8 @@ export interface Dialect {
   readonly packing: Packing;
   /** Whether text that is bound for a column of this type comes back letter for letter. */
   keepsText(type: ColumnType): boolean;
+  /** Whether the cast that it makes by itself, where values of these two types meet, can give another value. */
+  castsInexactly(first: ColumnType, second: ColumnType): boolean;
   /** The condition of a CHECK that allows NULL and these literals. */
   memberCondition(literals: readonly string[]): SqlFragment;
   /** Reads a type as DDL spells it. With `isEnum`, a name that the database does not have built in is an enum type. */

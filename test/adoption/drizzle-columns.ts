@@ -87,6 +87,7 @@ export const CASES: Record<'postgres' | 'sqlite', Case[]> = {
 };
 
 const cents = c.decimalAsInt({ scale: 2 });
+const settings = c.object({ theme: c.text(), on: c.bool() });
 enum Stage {
   Draft,
   Sent,
@@ -106,6 +107,8 @@ const USUAL_DEFAULTS: Record<'postgres' | 'sqlite', Case[]> = {
     [pg.jsonb, c.json(), 'jsonb', { bb: [1, 2], a: 'x' }],
     [pg.jsonb, c.array(c.text()), 'jsonb', []],
     [pg.time, c.timeOnly(), 'time', '09:00'],
+    [pg.smallint, c.bool(), 'smallint', 1, true],
+    [pg.jsonb, settings, 'jsonb', { on: true, theme: 'x' }],
     [() => pg.text().array(), c.text(), 'text[]', []],
     [() => pg.integer().array(), c.int(), 'integer[]', [1, 2]],
   ],
@@ -119,6 +122,10 @@ const USUAL_DEFAULTS: Record<'postgres' | 'sqlite', Case[]> = {
     [sqlite.numeric, c.decimal(price), 'numeric', '0.00'],
     [sqlite.text, c.enumAsString(Stage), 'text', 'Draft', Stage.Draft],
     [sqlite.text, c.text(), 'text', "it's"],
+    [sqlite.text, c.decimal(price), 'text', '0'],
+    [sqlite.text, c.decimal(), 'text', '0.00'],
+    [sqlite.text, c.timeOnly(), 'text', '09:00'],
+    [() => sqlite.text({ mode: 'json' }), settings, 'text', { on: true, theme: 'x' }],
     [() => sqlite.text({ mode: 'json' }), c.array(c.text()), 'text', []],
   ],
 };

@@ -76,7 +76,7 @@ const SPELLINGS: Spelling[] = [
   [/(?<= in \()[^()]+(?=\))/gi, (list) => [...new Set(list.split(/, ?/))].join(', ')],
   [/ in \(([^,() ]+)\)/gi, ' = $1'],
   [/1 = 0/g, '0=1'],
-  [/[(),\s]+/g, ' '],
+  [/[(),;\s]+/g, ' '],
 ];
 
 // A filter on a date also matches other texts and finer digits, and one on a document JSON's null. Their SQL is

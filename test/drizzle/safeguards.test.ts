@@ -89,8 +89,31 @@ onEachDatabase((database) => {
   describe('a placeholder in a template of an insert', () => {
     it('takes a model if it stands alone', async () => {
       const { db, items } = await openItemTable(database, { fee: converted(cents), doc: converted(c.json()) });
-      await run(db.insert(items).values({ id: 1, fee: sql`${value}`, doc: sql`${value}` }), { value: 7 });
-      expect([await database.texts('item', 'fee'), await database.texts('item', 'doc')]).toEqual([['700'], ['7']]);
+      await run(db.insert(items).values({ id: 1, fee: sql`${value}`, doc: sql`${value}` }), { value: 7.5 });
+      expect([await database.texts('item', 'fee'), await database.texts('item', 'doc')]).toEqual([['750'], ['7.5']]);
+    });
+
+    it('refuses what is one value as a model and another as stored', async () => {
+      const { db, items } = await openItemTable(database, { fee: converted(cents), doc: converted(c.json()) });
+      for (const [name, given] of Object.entries({ fee: 700, doc: '{"a":1}' })) {
+        const insert = () => run(db.insert(items).values({ id: 1, [name]: sql`${value}` }), { value: given });
+        expect((await rejectionOf(insert)).message).toContain('sql.param');
+        const filter = () =>
+          db
+            .select()
+            .from(items)
+            .where(sql`${items[name]} = ${given}`);
+        expect((await rejectionOf(filter)).message).toContain('sql.param');
+      }
+      expect(await database.rows('select id from item')).toEqual([]);
+    });
+
+    it('is bound as it is for SQL that calculates with it or parses it', async () => {
+      const { db, items } = await openItemTable(database, { fee: converted(cents), doc: converted(c.json()) });
+      const text = sql.placeholder('text');
+      const doc = database.by({ sqlite: sql`json(${text})`, postgres: sql`cast(${text} as jsonb)` });
+      await run(db.insert(items).values({ id: 1, fee: sql`${value} * 100`, doc }), { value: 7, text: '[1]' });
+      expect([await database.texts('item', 'fee'), await database.texts('item', 'doc')]).toEqual([['700'], ['[1]']]);
     });
 
     it('still takes a stored value that is no model', async () => {
@@ -112,6 +135,29 @@ onEachDatabase((database) => {
     });
   });
 
+  it('refuses a boolean that is stored as text as a condition of its own', async () => {
+    const flag = converted(c.boolAsString({ true: 'Y', false: 'N' }));
+    const { db, items, idsWhere } = await openItemTable(database, { flag, plain: converted(c.bool()) });
+    await db.insert(items).values({ id: 1, flag: true, plain: true });
+    const uses = [
+      () => idsWhere(items.flag),
+      () => idsWhere(orm.not(items.flag)),
+      () => idsWhere(orm.and(items.flag, eq(items.id, 1))),
+      () => idsWhere(orm.or(eq(items.id, 2), items.flag)),
+      () => db.update(items).set({ flag: orm.not(items.flag) }),
+      () => db.select({ word: sql`case when ${items.flag} then 1 end` }).from(items),
+    ];
+    for (const use of uses) expect((await rejectionOf(use)).message, String(use)).toContain('used as a condition');
+    const compared = sql`${items.plain} and ${items.flag} = ${true} and 'Y' = ${items.flag} and ${items.flag} is not null`;
+    expect(await idsWhere(compared)).toEqual([1]);
+    expect(await database.texts('item', 'flag')).toEqual(['Y']);
+  });
+
+  it('refuses autoIncrement, which would be lost', async () => {
+    const failure = await rejectionOf(() => (converted(c.int()) as any).primaryKey({ autoIncrement: true }));
+    expect(failure.message).toContain('.$type()');
+  });
+
   describe('columns with different converters', () => {
     const secret = (context: string) => encrypted(c.text(), { keyring: newRing, context, deterministic: true });
     const meetings = (db: any, items: any) => {
@@ -130,8 +176,15 @@ onEachDatabase((database) => {
         () => unionAll(a!(), a!(), b!()),
         () => db.update(items).set({ a: items.b }),
         () => db.update(items).set({ a: sql`${items.b}` }),
+        () => db.update(items).set({ a: sql`(${b!()})` }),
+        () =>
+          db
+            .select()
+            .from(items)
+            .where(sql`${items.a} in (${b!()})`),
         () =>
           db.insert(items).select(db.select({ id: items.id, parentId: items.id, a: items.b, b: items.b }).from(items)),
+        () => db.insert(items).values({ id: 1, a: sql`${b!()}` }),
       ];
     };
 
@@ -158,7 +211,7 @@ onEachDatabase((database) => {
     it.each<[string, c.Converter<any>, c.Converter<any>]>([
       ['two limits', c.text({ maxLength: 20 }), c.text()],
       ['two widths', c.int(), c.int64()],
-      ['two precisions', c.decimal({ precision: 9, scale: 2 }), c.decimal({ precision: 12, scale: 4 })],
+      ['two precisions', c.decimal({ precision: 12, scale: 4 }), c.decimal({ precision: 9, scale: 2 })],
       ['a value object and its text', email, c.text()],
       ['a wrapper', c.withFallback(cents, () => expect.unreachable()), cents],
       ['one definition made twice', secret('a'), secret('a')],
@@ -166,6 +219,50 @@ onEachDatabase((database) => {
     ])('work together if they store alike: %s', async (_, a, b) => {
       const { db, items } = await openItemTable(database, { a: converted(a), b: converted(b) });
       for (const meeting of meetings(db, items)) await expect(Promise.resolve(meeting())).resolves.toBeDefined();
+    });
+
+    it.runIf(database.isPostgres)('are not copied or compared where Postgres would change the value', async () => {
+      const columns = {
+        fine: converted(c.decimal(), { type: 'numeric(12, 4)' }),
+        coarse: converted(c.decimal(), { type: 'numeric(10, 2)' }),
+        double: converted(c.float()),
+        single: converted(c.float(), { type: 'real' }),
+        at: converted(c.timestamp()),
+        second: converted(c.timestamp(), { type: 'timestamp(0) with time zone' }),
+        clock: converted(c.timestamp(), { type: 'timestamp' }),
+      };
+      const { db, items, idsWhere } = await openItemTable(database, columns);
+      const copy = (from: string, to: string) => () => db.update(items).set({ [to]: items[from] });
+      const pairs = ['double single', 'single double', 'at clock', 'clock at'];
+      const refused = [
+        ...['fine coarse', 'at second', ...pairs].map((pair) => copy(...(pair.split(' ') as [string, string]))),
+        ...pairs.map((pair) => () => idsWhere(eq(...(pair.split(' ').map((name) => items[name]) as [any, any])))),
+      ];
+      for (const meeting of refused) expect((await rejectionOf(meeting)).message).toContain('would change');
+      await db.insert(items).values({ id: 1, coarse: '1.25', second: new Date(1000) });
+      await copy('coarse', 'fine')();
+      await copy('second', 'at')();
+      expect(await idsWhere(orm.and(eq(items.fine, items.coarse), eq(items.at, items.second)))).toEqual([1]);
+    });
+
+    it('compare as their models do, whatever the text of each', async () => {
+      const [date, amount] = [c.dateAsString(), c.decimal({ precision: 10, scale: 2 })];
+      const asText = (converter: c.Converter<any>) => converted(converter, { type: 'text' });
+      const columns = { a: asText(date), b: asText(date), p: asText(amount), q: asText(amount) };
+      const { db, items, idsWhere } = await openItemTable(database, columns);
+      await database.exec(`insert into item (id, a, b, p, q) values
+        (1, '2024-01-01 10:00:00', '2024-01-01T09:00:00.000Z', '10.25', '9.50'),
+        (2, '2024-01-01T08:00:00.000Z', '2024-01-01 08:00:00', '9.5', '9.50')`);
+      for (const [left, right] of [
+        [items.a, items.b],
+        [items.p, items.q],
+      ]) {
+        expect(await idsWhere(gt(left, right))).toEqual([1]);
+        expect(await idsWhere(eq(left, right))).toEqual([2]);
+        expect(await idsWhere(orm.ne(left, right))).toEqual([1]);
+        expect(await idsWhere(between(left, right, right))).toEqual([2]);
+      }
+      expect(await idsWhere(gt(items.a, db.select({ first: orm.min(items.a) }).from(items)))).toEqual([1]);
     });
 
     it('lets a decimal be compared with a wider one, and copied to it and from there to text', async () => {

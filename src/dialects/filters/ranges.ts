@@ -63,6 +63,13 @@ export function isBetween(codec: ColumnCodec, low: unknown, high: unknown): SqlF
   return combined([isOrdered(codec, '>=', low), isOrdered(codec, '<=', high)], 'AND');
 }
 
+/** What makes two stored values compare as their models do, where one model has several texts. */
+export function textKeyOf(codec: ColumnCodec): ((value: SqlFragment) => SqlFragment) | undefined {
+  const view = dateViewOf(codec);
+  if (view) return view.isTight ? undefined : view.key;
+  return codec.item || codec.converter.storage.kind === 'json' ? undefined : codec.handler.comparable;
+}
+
 /** An expression that sorts as the models do. String members sort in the order of their declaration. */
 export function inModelOrder(codec: ColumnCodec): SqlFragment {
   checkSortable(codec);

@@ -6,7 +6,7 @@ import { documents, listHas } from './documents.js';
 import { packing } from './packing.js';
 import { postgresRetyping } from './retyping.js';
 import { withEscapedBackslashes } from './text.js';
-import { handlerFor, parseType } from './types.js';
+import { castsInexactly, handlerFor, parseType } from './types.js';
 
 export const postgres: Dialect = {
   name: 'postgres',
@@ -24,6 +24,7 @@ export const postgres: Dialect = {
   unambiguous: withEscapedBackslashes,
   packing,
   keepsText: ({ name }) => /char|text|enum/.test(name),
+  castsInexactly,
   memberCondition: (literals) => [COLUMN, ` IN (${literals.join(', ')})`],
   parseType,
   handlerFor,

@@ -93,3 +93,13 @@ function uuidText(columnType: ColumnType): TypeHandler<string> {
     throw refusal('INVALID_FORMAT', text, 'a UUID in lower case with hyphens', 'Build the converter on uuid().');
   });
 }
+
+// Between a moment and a wall clock, Postgres goes by the session's zone. A real gains digits that it never had.
+const INEXACT_CASTS: Partial<Record<string, readonly string[]>> = {
+  [ZONED]: [ZONELESS, 'date'],
+  real: ['double precision', 'numeric'],
+};
+
+export function castsInexactly({ name: first }: ColumnType, { name: second }: ColumnType): boolean {
+  return !!INEXACT_CASTS[first]?.includes(second) || !!INEXACT_CASTS[second]?.includes(first);
+}

@@ -23,6 +23,7 @@ export const sqlite: Dialect = {
   unambiguous: (sql) => sql,
   packing,
   keepsText: () => true,
+  castsInexactly: () => false,
   memberCondition,
   parseType: (sql) => parseColumnType(sql),
   handlerFor,

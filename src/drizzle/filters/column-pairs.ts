@@ -30,13 +30,13 @@ export function meetings(): Meet {
   };
 }
 
-/** A template or an alias that holds nothing but a column passes that column's stored values on. */
+/** A template or an alias that holds nothing but a column, and maybe parentheses, passes that column's stored values on. */
 function passedCodecOf(field: unknown): ReturnType<typeof codecOf> {
-  const only = soleChunkOf(unaliased(field));
+  const only = soleChunkOf(unaliased(field), /^[\s()]*$/);
   return codecOf(field) ?? (only === undefined ? undefined : passedCodecOf(only));
 }
 
-const COMPARES = /^\s*(?:=|<>|!=|[<>]=?|@>|<@|&&|(?:not )?(?:in|between)|is(?: not)?(?: distinct from)?)\s*$/i;
+const COMPARES = /^\s*(?:=|<>|!=|[<>]=?|@>|<@|&&|(?:not )?(?:in|between)|is(?: not)?(?: distinct from)?)\s*\(?\s*$/i;
 // In `a = b * 100`, the application converts by itself.
 const CALCULATES = { before: /(?:[-+*/%|&^#]|[-#>]>|<<)\s*$/, after: /^\s*(?:[-+*/%|&^#:]|<<|>>|at\s)/i };
 

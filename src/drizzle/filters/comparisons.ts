@@ -1,13 +1,13 @@
-import { sql, type SQLChunk } from 'drizzle-orm';
+import { Column, is, sql, type SQLChunk } from 'drizzle-orm';
 import { traitsOf } from '../../core/traits.js';
 import { columnError, type ColumnCodec } from '../../dialects/column-codec.js';
 import { checkQueryable, checkSearchable } from '../../dialects/filters/checks.js';
 import { arrayFilter } from '../../dialects/filters/containment.js';
 import { isOneOf, singleOperand } from '../../dialects/filters/equality.js';
 import { isNull } from '../../dialects/filters/fields.js';
-import { isBetween, isOrdered } from '../../dialects/filters/ranges.js';
+import { isBetween, isOrdered, textKeyOf } from '../../dialects/filters/ranges.js';
 import { compared, subjectOf, written } from '../../dialects/filters/subjects.js';
-import { bound, fragment, negated, Verbatim, type SqlFragment } from '../../dialects/sql-fragment.js';
+import { bound, fragment, joined, negated, Verbatim, type SqlFragment } from '../../dialects/sql-fragment.js';
 import { codecOf, isSql, kindOf, render, textOf } from '../chunks.js';
 import { opened } from './field-codec.js';
 import { modelOf } from './operands.js';
@@ -126,7 +126,7 @@ function conditionFor(
     if (isText || !models.every((model) => model instanceof Verbatim))
       return plain === operator ? plan(models) : negated(plan(models));
     checkQueryable(codec, need);
-    return undefined;
+    return betweenColumns(codec, subject, { operator, operands }, need);
   };
   switch (plain) {
     case '=':
@@ -169,4 +169,20 @@ function conditionFor(
         'Found a placeholder for a list, which cannot be converted. Use inArray().',
       );
   }
+}
+
+/** Where one model has several texts, both sides need a key. Equality with another table stays plain, as a join needs its index. */
+function betweenColumns(
+  codec: ColumnCodec,
+  subject: unknown,
+  { operator, operands }: Pick<Comparison, 'operator' | 'operands'>,
+  need: 'equality' | 'order',
+): SqlFragment | undefined {
+  const key = textKeyOf(codec);
+  const isInSameRow = (other: unknown): boolean =>
+    is(subject, Column) && is(other, Column) && subject.table === other.table;
+  if (!key || !operands.every(codecOf)) return undefined;
+  if (need === 'equality' && !(MIRRORED[operator] && operands.every(isInSameRow))) return undefined;
+  const sides = operands.map((other) => key(bound(new Verbatim(other))));
+  return fragment`${key(subjectOf(codec))} ${[operator]} ${joined(sides, ' AND ')}`;
 }

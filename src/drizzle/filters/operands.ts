@@ -1,7 +1,8 @@
 import type { Param, SQL } from 'drizzle-orm';
 import { isBytes } from '../../core/built-in-objects.js';
+import type { ConversionErrorCode } from '../../core/conversion-error.js';
 import { unlessRefused } from '../../core/refusals.js';
-import { canWrite, columnError, type ColumnCodec } from '../../dialects/column-codec.js';
+import { canWrite, columnError, readAsStored, type ColumnCodec } from '../../dialects/column-codec.js';
 import { Pending, Verbatim } from '../../dialects/sql-fragment.js';
 import { columnCodecOf, kindOf, textOf } from '../chunks.js';
 
@@ -23,8 +24,9 @@ export function modelOf(chunk: unknown, codec: ColumnCodec, subject: unknown): u
 }
 
 /** What a template such as sql`${value}` holds, if it holds nothing else. */
-export function soleChunkOf(chunk: unknown): unknown {
-  const parts = kindOf(chunk) === 'SQL' ? (chunk as SQL).queryChunks.filter((part) => textOf(part) !== '') : [];
+export function soleChunkOf(chunk: unknown, ignored = /^$/): unknown {
+  if (kindOf(chunk) !== 'SQL') return undefined;
+  const parts = (chunk as SQL).queryChunks.filter((part) => !ignored.test(textOf(part) ?? 'no text'));
   return parts.length === 1 ? parts[0] : undefined;
 }
 
@@ -32,10 +34,18 @@ export function soleChunkOf(chunk: unknown): unknown {
 function templateValue(value: unknown, codec: ColumnCodec): unknown {
   if (typeof value === 'object' && !isBytes(value)) return value;
   if (!canWrite(codec, value)) return new Verbatim(value);
-  if (unlessRefused(() => codec.equals(codec.read(value), value), true)) return value;
+  checkUnambiguous(value, codec, 'UNSUPPORTED_FILTER');
+  return value;
+}
+
+/** Refuses a model that is also what the column stores for another one. */
+export function checkUnambiguous(model: unknown, codec: ColumnCodec, code: ConversionErrorCode): void {
+  if (typeof model === 'object' && !isBytes(model)) return;
+  const other = readAsStored(codec, model);
+  if (!other || unlessRefused(() => codec.equals(other.model, model), true)) return;
   throw columnError(
     codec,
-    'UNSUPPORTED_FILTER',
+    code,
     'Found a value in a sql template that means one thing as a model and another as stored. ' +
       'Write sql.param(value, column) for a model, or sql.param(value) for a stored value.',
   );

@@ -4,6 +4,7 @@ import { columnCodecOf, isSql, kindOf, type Selected } from '../chunks.js';
 import { isPlain } from '../quick-looks.js';
 import { rewriter, withChunks } from '../sql-tree.js';
 import { checkOrdering, rewriteAggregate } from './aggregates.js';
+import { checkBareConditions } from './bare-conditions.js';
 import { checkComparisons, type Meet, type SelectConfig } from './column-pairs.js';
 import { rewriteComparisons } from './comparisons.js';
 import { markerOf, type FieldCodec } from './field-codec.js';
@@ -15,6 +16,7 @@ export function filterRewriter(meet: Meet): (statement: SQL) => SQL {
 
 function rewrite(query: SQL): readonly SQLChunk[] {
   checkOrdering(query.queryChunks);
+  checkBareConditions(query.queryChunks);
   return rewriteComparisons(rewriteAggregate(query));
 }
 

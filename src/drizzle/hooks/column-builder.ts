@@ -1,4 +1,5 @@
 import type { Column, Table } from 'drizzle-orm';
+import { invalidDefinition } from '../../core/refusals.js';
 import { extend, type Hooks } from '../../core/subclass.js';
 import { isVersion1 } from '../chunks.js';
 import { attachCodec, tooManyDimensions, type Declaration } from '../schema/converted-column.js';
@@ -8,6 +9,7 @@ interface Builder {
   build(table: Table): Column;
   buildExtraConfigColumn(table: Table): Column;
   array(...args: unknown[]): Builder;
+  primaryKey(options?: { readonly autoIncrement?: boolean }): Builder;
 }
 
 interface BuiltColumn {
@@ -33,6 +35,14 @@ export function converting<Public extends object>(builder: Public, declaration: 
       // These stand for the columns in a table's indexes and checks.
       override buildExtraConfigColumn(table: Table): Column {
         return convert(super.buildExtraConfigColumn(table), table, this);
+      }
+
+      // Drizzle ignores the option on a custom column, and kit would then rebuild the table without it.
+      override primaryKey(options?: { readonly autoIncrement?: boolean }): Builder {
+        if (!options?.autoIncrement) return super.primaryKey(options);
+        throw invalidDefinition(
+          'Found autoIncrement, which drizzle-kit sees only on a plain column. Keep integer(), and give it a type with .$type().',
+        );
       }
 
       // On 0.45 an array has a builder of its own.

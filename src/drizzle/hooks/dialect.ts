@@ -29,7 +29,7 @@ import {
 import { castRelationalFields, type KeyedField } from '../results/relational-fields.js';
 import { relationChecker } from '../results/relations.js';
 import { bindingOf, valueBinder } from '../saving/bound-values.js';
-import { withBoundPlaceholders, withInsertPlaceholders } from '../saving/placeholders.js';
+import { hasTemplate, withBoundPlaceholders, withInsertPlaceholders } from '../saving/placeholders.js';
 
 interface InsertConfig {
   readonly table: Table;
@@ -132,10 +132,14 @@ export function extendDialect(sqlDialect: object, flavor: Flavor, carries: Carri
 
       override buildInsertQuery(config: InsertConfig): SQL {
         const { table, values, select } = config;
-        if (!select)
-          return super.buildInsertQuery({ ...config, values: values.map((row) => withInsertPlaceholders(table, row)) });
-        checkCopies(table, selectionOf(values), meet);
-        return super.buildInsertQuery(config);
+        if (select) {
+          checkCopies(table, selectionOf(values), meet);
+          return super.buildInsertQuery(config);
+        }
+        const rows = values.map((row) =>
+          hasTemplate(row) ? (checkCopies(table, row, meet), withInsertPlaceholders(table, row)) : row,
+        );
+        return super.buildInsertQuery({ ...config, values: rows });
       }
 
       override buildUpdateSet(table: Table, set: Record<string, unknown>): SQL {

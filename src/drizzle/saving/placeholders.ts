@@ -1,11 +1,15 @@
 import { getTableColumns, sql, type Column, type SQL, type Table } from 'drizzle-orm';
 import { unlessRefused } from '../../core/refusals.js';
-import { canWrite, CODEC, columnError, strictly, type ColumnCodec } from '../../dialects/column-codec.js';
+import { canWrite, CODEC, columnError, readAsStored, type ColumnCodec } from '../../dialects/column-codec.js';
 import { columnCodecOf, isSql, kindOf, textOf } from '../chunks.js';
-import { soleChunkOf } from '../filters/operands.js';
+import { checkUnambiguous, soleChunkOf } from '../filters/operands.js';
 import { withChunks } from '../sql-tree.js';
 
 type Row = Record<string, unknown>;
+
+export function hasTemplate(row: Row): boolean {
+  return Object.values(row).some(isSql);
+}
 
 /** On 0.45, sql`${placeholder}` is the usual way to give an update a placeholder. */
 export function withBoundPlaceholders(table: Table, set: Row): Row {
@@ -15,20 +19,23 @@ export function withBoundPlaceholders(table: Table, set: Row): Row {
   });
 }
 
-/** In an insert, such a placeholder also takes a stored value. One in a longer template is checked when it is filled. */
+/** In an insert, such a placeholder also takes a stored value, and refuses what could be both. One in a longer template is checked when it is filled. */
 export function withInsertPlaceholders(table: Table, row: Row): Row {
   return mapTemplates(table, row, (template, _, codec) => {
     const placeholder = soleChunkOf(template);
     if (kindOf(placeholder) !== 'Placeholder') return guarded(template, codec);
-    const write: ColumnCodec['write'] = (value) =>
-      codec.write(canWrite(codec, value) ? value : strictly(codec).read(value));
+    const write: ColumnCodec['write'] = (value) => {
+      if (!canWrite(codec, value)) return codec.write(readAsStored(codec, value)?.model ?? codec.readStrictly(value));
+      checkUnambiguous(value, codec, 'UNSUPPORTED');
+      return codec.write(value);
+    };
     const encoder = { [CODEC]: { ...codec, write }, mapToDriverValue: write };
     return sql`${sql.param(placeholder, encoder)}`;
   });
 }
 
 function mapTemplates(table: Table, row: Row, map: (template: SQL, column: Column, codec: ColumnCodec) => SQL): Row {
-  if (!Object.values(row).some(isSql)) return row;
+  if (!hasTemplate(row)) return row;
   const columns: Partial<Record<string, Column>> = getTableColumns(table);
   const entries = Object.entries(row).map(([key, value]) => {
     const codec = columnCodecOf(columns[key]);
@@ -37,24 +44,27 @@ function mapTemplates(table: Table, row: Row, map: (template: SQL, column: Colum
   return Object.fromEntries(entries) as Row;
 }
 
-/** A placeholder in a subquery, or beside a comparison, is not what is stored. */
+/** A placeholder in a subquery, or beside an operator, is not what is stored. */
 function guarded(template: SQL, codec: ColumnCodec): SQL {
   const { queryChunks } = template;
   if (queryChunks.some((chunk) => /\bselect\b/i.test(textOf(chunk) ?? ''))) return template;
   const chunks = queryChunks.map((chunk, at) => {
     if (isSql(chunk)) return guarded(chunk, codec);
-    const isCompared =
-      /[=<>]\s*$/.test(textOf(queryChunks[at - 1]) ?? '') || /^\s*[=<>!]/.test(textOf(queryChunks[at + 1]) ?? '');
-    if (kindOf(chunk) !== 'Placeholder' || isCompared) return chunk;
-    return sql.param(chunk, { mapToDriverValue: (value) => checkUnambiguous(value, codec) });
+    const [before = '', after = ''] = [textOf(queryChunks[at - 1]), textOf(queryChunks[at + 1])];
+    const isOperand = /[-=<>+*/%|]\s*$/.test(before) || /^\s*[-=<>!+*/%|]/.test(after);
+    if (kindOf(chunk) !== 'Placeholder' || isOperand) return chunk;
+    return sql.param(chunk, { mapToDriverValue: (value) => checkNoModel(value, codec) });
   });
   return withChunks(template, chunks);
 }
 
 /** It is bound as it is, which is wrong for a model that is stored as something else. */
-function checkUnambiguous(value: unknown, codec: ColumnCodec): unknown {
+function checkNoModel(value: unknown, codec: ColumnCodec): unknown {
   if (value == null || !canWrite(codec, value)) return value;
-  if (unlessRefused(() => codec.equals(strictly(codec).read(value), value), false)) return value;
+  const stored = readAsStored(codec, value);
+  // SQL that is given a document's text goes on to parse it.
+  const isDocumentText = typeof value === 'string' && codec.converter.storage.kind === 'json';
+  if (stored && (isDocumentText || unlessRefused(() => codec.equals(stored.model, value), false))) return value;
   throw columnError(
     codec,
     'UNSUPPORTED',

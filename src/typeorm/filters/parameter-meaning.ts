@@ -5,7 +5,7 @@ import { sameJson } from '../../core/documents/json-value.js';
 import { exactNumber } from '../../core/formats/numeral.js';
 import { unlessRefused } from '../../core/refusals.js';
 import { traitsOf } from '../../core/traits.js';
-import { canWrite, columnError, isParsedByDriver, type ColumnCodec } from '../../dialects/column-codec.js';
+import { canWrite, columnError, readAsStored, type ColumnCodec } from '../../dialects/column-codec.js';
 import { isSameStored } from '../../dialects/same-stored.js';
 import { Verbatim } from '../../dialects/sql-fragment.js';
 import { isToken } from '../keys/tokens.js';
@@ -95,16 +95,6 @@ function isDeclared(codec: ColumnCodec, value: unknown, model: unknown): boolean
     fitsColumn(codec, value) &&
     unlessRefused(() => codec.spellings(model).some((stored) => isSameStored(codec, value, stored)), true)
   );
-}
-
-function readAsStored(codec: ColumnCodec, value: unknown): { model: unknown } | undefined {
-  try {
-    const raw: unknown =
-      typeof value === 'string' && isParsedByDriver(codec) && !codec.item ? JSON.parse(value) : value;
-    return { model: codec.readStrictly(raw) };
-  } catch {
-    return undefined;
-  }
 }
 
 function fitsColumn({ converter: { storage } }: ColumnCodec, value: unknown): boolean {
