@@ -64,6 +64,8 @@ export interface Retyping {
   failIfAny(table: string, condition: string, message: string): string;
   /** The condition that a value of this kind would not be the same in the other type. */
   wouldChange(column: string, from: string, to: string, kind: StorageKind): string;
+  /** The condition that a value is beyond the converter's limits, where the type does not hold it to them. */
+  exceeds(column: string, storage: Storage): string | undefined;
   /** The JSON type of a document, such as `object`. */
   jsonType(column: string): string;
 }

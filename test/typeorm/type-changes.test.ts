@@ -53,6 +53,13 @@ onEachDatabase((database) => {
       converted(c.enumAsInt(Status), { default: Paid }),
       numbers,
     ],
+    [
+      'text of numbers to names',
+      { type: 'text', default: '1' },
+      ['1', '2'],
+      converted(status, { default: Paid }),
+      numbers,
+    ],
     ['names to integers', { type: 'varchar' }, ['Paid'], converted(c.enumAsInt(Status)), REFUSED],
     ['varchar of names', { type: 'varchar' }, ['Paid', 'InTransit'], converted(status), numbers],
     [
@@ -99,17 +106,19 @@ onEachDatabase((database) => {
         [numbers],
       ],
       ['timestamp without a zone', { type: 'timestamp' }, [new Date(0)], converted(c.timestamp()), REFUSED],
+      ['a name that would be cut', { type: 'int' }, numbers, converted(status, { length: 4 }), REFUSED],
       ['too long', { type: 'text' }, ['abc'], converted(c.text({ maxLength: 2 })), REFUSED],
       ['too large', { type: 'bigint' }, [String(BIG)], converted(c.int()), REFUSED],
-      [
-        'fewer decimals',
-        { type: 'decimal', precision: 10, scale: 3 },
-        ['1.005'],
-        converted(c.decimal({ precision: 10, scale: 2 })),
-        REFUSED,
-      ],
       ['simple-array to an array', { type: 'simple-array' }, [['1']], converted(c.array(c.text())), REFUSED],
     ),
+    ['too long a varchar', { type: 'varchar' }, ['abc'], converted(c.text({ maxLength: 2 })), REFUSED],
+    [
+      'fewer decimals',
+      { type: 'decimal', precision: 10, scale: 3 },
+      ['1.005'],
+      converted(c.decimal({ precision: 10, scale: 2 })),
+      REFUSED,
+    ],
     ['a number of no member', { type: 'int' }, [Paid, 7], converted(status), REFUSED],
     ['a text of no member', { type: 'varchar' }, ['Paid', 'x'], converted(status), REFUSED],
     ['boolean to Y and N', { type: 'boolean' }, [true], converted(c.boolAsString({ true: 'Y', false: 'N' })), REFUSED],
@@ -271,6 +280,32 @@ onEachDatabase((database) => {
     expect(await stored()).toEqual(['1', '1']);
     await expect(database.exec(`insert into item values (2, 2)`)).rejects.toThrow(/foreign key/i);
     await database.exec(`insert into item values (3, 1)`);
+  });
+
+  it('refuses to rename the members of a key that a plain column points at', async () => {
+    const tables = (id: object) => [
+      entity('state', { id: { ...id, primary: true } }),
+      entity('item', { stateId: { type: 'int', foreignKey: { target: 'state' } } }),
+    ];
+    const { manager } = await openTypeorm(database, tables({ type: 'int' }), { alone: true });
+    await manager.insert('state', { id: Paid });
+    await manager.insert('item', { id: 1, stateId: Paid });
+    await expect(openTypeorm(database, tables(converted(status)))).rejects.toMatchObject({ code: 'UNSUPPORTED' });
+    expect(await database.texts('state', 'id')).toEqual(['1']);
+  });
+
+  it.each(pg('POSIX'))('keeps the collation %s', async (collation) => {
+    await (await fill({ type: 'varchar', collation }, ['a'])).insert();
+    const dataSource = await generate([item(converted(c.text(), { collation })), child]);
+    const collations = () =>
+      database.column(
+        "select collation_name from information_schema.columns where table_name = 'item' and column_name = 'value'",
+      );
+    await dataSource.runMigrations();
+    await expectModels(dataSource, ['a']);
+    expect(await collations()).toEqual([collation]);
+    await dataSource.undoLastMigration();
+    expect(await collations()).toEqual([collation]);
   });
 
   it('keeps a column that is renamed and converted at once, and a generated key that grows', async () => {

@@ -17,6 +17,7 @@ export const postgresRetyping: Retyping = {
     const common = kind === 'json' ? `jsonb${from.endsWith('[]') ? '[]' : ''}` : from;
     return `${column}::text::${to}::text::${common} IS DISTINCT FROM ${column}::text::${common}`;
   },
+  exceeds: () => undefined,
   jsonType: (column) => `jsonb_typeof(${column}::text::jsonb)`,
 };
 

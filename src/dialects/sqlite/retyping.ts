@@ -1,6 +1,7 @@
 import type { Retyping } from '../dialect.js';
 import { quoteText } from '../quoting.js';
 import { affinityOf } from './affinity.js';
+import { isWide } from './numbers.js';
 
 export const sqliteRetyping: Retyping = {
   isInPlace: false,
@@ -19,6 +20,13 @@ export const sqliteRetyping: Retyping = {
     if (kind === 'json') return `NOT json_valid(${column})`;
     const isNumber = ['int', 'safeInt', 'int64', 'float', 'decimal', 'bool'].includes(kind) && after !== 'text';
     return isNumber ? `NOT ${isMoved} OR ${changes}` : changes;
+  },
+  exceeds(column, storage) {
+    const { kind, maxLength, precision, scale } = storage;
+    if (kind === 'text' && maxLength !== undefined) return `length(${column}) > ${maxLength}`;
+    if (kind !== 'decimal' || precision === undefined || scale === undefined || isWide(storage)) return undefined;
+    const number = `CAST(${column} AS REAL)`;
+    return `round(${number}, ${scale}) <> ${number} OR abs(${number}) >= 1e${precision - scale}`;
   },
   jsonType: (column) => `CASE WHEN json_valid(${column}) THEN json_type(${column}) END`,
 };

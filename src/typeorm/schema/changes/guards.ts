@@ -1,7 +1,7 @@
 import type { Driver, TableColumn } from 'typeorm';
 import { unlessRefused } from '../../../core/refusals.js';
 import { traitsOf } from '../../../core/traits.js';
-import type { ColumnCodec } from '../../../dialects/column-codec.js';
+import { canWrite, type ColumnCodec } from '../../../dialects/column-codec.js';
 import { storedMembers } from '../../../dialects/member-check.js';
 import { quoteIdentifier, quoteText } from '../../../dialects/quoting.js';
 import { familyOf, namesByNumber, plainTypeOf, tablePathOf, type TypeChange } from './type-change.js';
@@ -41,7 +41,9 @@ export function guardOf(change: TypeChange, direction: 'up' | 'down', driver: Dr
   const [from, to] = direction === 'up' ? [before, after] : [after, before];
   const column = quoteIdentifier(from.name);
   const names = namesByNumber(codec);
-  const numbers = [...names.keys()].flatMap((number) =>
+  // A name that the new type would cut could read as another member.
+  const fitting = [...names.keys()].filter((number) => canWrite(codec.item ?? codec, Number(number)));
+  const numbers = fitting.flatMap((number) =>
     codec.dialect.hasSizedTypes && from.scale ? `${number}.${'0'.repeat(from.scale)}` : [number, `${number}.0`],
   );
   const unfit =
@@ -78,12 +80,15 @@ function wouldNotMatch(codec: ColumnCodec, from: TableColumn): string[] {
   }
   if (from.isArray) return [];
   if (layout?.encryption?.alsoReads.length === 0) return [`CAST(${column} AS TEXT) NOT LIKE '~oc%'`];
+  const outgrown = codec.dialect.retyping.exceeds(column, codec.converter.storage);
+  if (outgrown) return [outgrown];
   const type = JSON_TYPES[layout?.name ?? ''];
   // A string may be a document that was encoded twice, which reads.
   return type ? [`${codec.dialect.retyping.jsonType(column)} NOT IN ('${type}', 'null', 'string', 'text')`] : [];
 }
 
 function isNotAmong({ name, isArray }: TableColumn, texts: readonly string[]): string {
+  if (texts.length === 0) return 'true';
   const [column, list] = [quoteIdentifier(name), texts.map(quoteText).join(', ')];
   return isArray
     ? `NOT array_remove(${column}::text[], NULL) <@ ARRAY[${list}]`

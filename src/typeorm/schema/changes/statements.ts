@@ -26,7 +26,10 @@ export function alterSteps(
     const alter = `ALTER TABLE ${path} ALTER COLUMN ${column}`;
     const typeOf = (each: TableColumn): string =>
       each.enum ? enumTypeOf(table, each) + (each.isArray ? '[]' : '') : plainTypeOf(each, driver);
-    const retype = (type: string, value = column): string => `${alter} TYPE ${type} USING ${value}::text::${type}`;
+    // Left out, the collation would fall back to the default, and a unique index would compare in another way.
+    const collate = ({ collation }: TableColumn): string => (collation ? ` COLLATE ${quoteIdentifier(collation)}` : '');
+    const retype = (type: string, value = column, collation = ''): string =>
+      `${alter} TYPE ${type}${collation} USING ${value}::text::${type}`;
     const creating = (each: TableColumn): Step => {
       const [name, labels] = [enumTypeOf(table, each), each.enum?.map(quoteText).join(', ')];
       // Another column may have the type too.
@@ -45,8 +48,8 @@ export function alterSteps(
       [
         before.default == null ? {} : { up: `${alter} DROP DEFAULT`, down: `${alter} SET DEFAULT ${before.default}` },
         {
-          up: retype(plainTypeOf(after, driver), newValue(change, 'up')),
-          down: retype(typeOf(before), newValue(change, 'down')),
+          up: retype(plainTypeOf(after, driver), newValue(change, 'up'), collate(after)),
+          down: retype(typeOf(before), newValue(change, 'down'), collate(before)),
         },
         isSerial ? { up: resize(after), down: resize(before) } : {},
       ],

@@ -5,7 +5,7 @@ import { hasConvertedColumn, type Column } from '../../conversion.js';
 import type { State } from '../../state.js';
 import { guardOf } from './guards.js';
 import { alterSteps, cascadeGuard, KEEPS_REFERENCES, updateStep, type Step } from './statements.js';
-import { namesByNumber, tablePathOf, typeChangeOf, type TypeChange } from './type-change.js';
+import { isTiedToNumbers, namesByNumber, tablePathOf, typeChangeOf, type TypeChange } from './type-change.js';
 
 /** What a schema builder offers for one synchronization, or for one generated migration. */
 export interface SchemaTools {
@@ -58,7 +58,7 @@ export class Sync {
       for (const change of changes) await this.#dropForeignKeys(change);
       await this.tools.run(alterSteps(changes, driver, this.tools.enumTypeOf));
       for (const { table, after } of changes) {
-        const { type, length, precision, scale, isArray, enumName } = after;
+        const { type, length, precision, scale, isArray, enumName, collation } = after;
         Object.assign(table.findColumnByName(after.name) ?? {}, {
           type,
           length,
@@ -66,6 +66,7 @@ export class Sync {
           scale,
           isArray,
           enumName,
+          collation,
           enum: after.enum,
           default: undefined,
         });
@@ -98,11 +99,10 @@ export class Sync {
       const table = this.tools.tableOf(entity);
       for (const column of table ? entity.columns.filter((each) => !this.#guarded.has(each)) : []) {
         const change = typeChangeOf(table as Table, column, driver);
-        if (change)
-          changes.set(
-            column,
-            mayLookAtRows && (await this.#holdsNumbers(change)) ? { ...change, values: 'named' } : change,
-          );
+        if (!change) continue;
+        const isNamed = change.values === 'named' || (mayLookAtRows && (await this.#holdsNumbers(change)));
+        const values = isNamed && isTiedToNumbers(column, this.tools.entities) ? 'unknown' : 'named';
+        changes.set(column, isNamed ? { ...change, values } : change);
       }
     }
     return changes;

@@ -1,4 +1,4 @@
-import type { Driver, Table, TableColumn } from 'typeorm';
+import type { Driver, EntityMetadata, Table, TableColumn } from 'typeorm';
 import type { EnumConverter } from '../../../core/converter.js';
 import { traitsOf } from '../../../core/traits.js';
 import type { ColumnCodec } from '../../../dialects/column-codec.js';
@@ -46,9 +46,10 @@ export function typeChangeOf(table: Table, column: Column, driver: Driver): Type
     isArray,
   };
   const after = Object.assign(before.clone(), type, { enum: column.enum, enumName });
+  if (after.enum || familyOf(after) !== 'text') delete after.collation;
   const isNamed = namesByNumber(codec).size > 0 && suggestsNumbers(before);
   const isSameType = driver.createFullType(before) === driver.createFullType(after) && before.type === after.type;
-  if (isSameType && !(isNamed && before.enum)) return undefined;
+  if (isSameType && !isNamed) return undefined;
   const values =
     before.isArray !== after.isArray
       ? 'unknown'
@@ -73,6 +74,20 @@ export function lacksMembers(existing: readonly TableColumn[], column: Column): 
   const [codec, labels] = [codecOf(column), existing.find(({ name }) => name === column.databaseName)?.enum];
   if (!codec || !labels || !('values' in codec.converter)) return false;
   return storedMembers(codec).some((member) => !labels.includes(String(member)));
+}
+
+/** Whether a constraint with no relation, as from `@ForeignKey`, ties the column to one that keeps its numbers. */
+export function isTiedToNumbers(column: Column, entities: readonly EntityMetadata[]): boolean {
+  const partners = entities
+    .flatMap(({ foreignKeys }) => foreignKeys)
+    .flatMap(({ columns, referencedColumns }) => [
+      referencedColumns[columns.indexOf(column)] ?? [],
+      columns[referencedColumns.indexOf(column)] ?? [],
+    ]);
+  return partners
+    .flat()
+    .map(codecOf)
+    .some((codec) => !codec || namesByNumber(codec).size === 0);
 }
 
 function suggestsNumbers(column: TableColumn): boolean {
