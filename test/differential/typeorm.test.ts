@@ -23,7 +23,7 @@ function mendIdMaps(dataSource: DataSource, entities: Entity[]) {
       .find(({ name }) => name === entityMetadata.name)
       ?.keys.some((key) => key.converts && key.path === propertyName);
   for (const { primaryColumns, relations } of dataSource.entityMetadatas) {
-    for (const column of primaryColumns.filter(converts)) {
+    for (const column of primaryColumns.some(converts) ? primaryColumns : []) {
       if ((column.relationMetadata?.joinColumns.length ?? 0) < 2) continue;
       column.getEntityValueMap = (row) => {
         const value = column.getEntityValue(row);

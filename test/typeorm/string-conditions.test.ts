@@ -8,7 +8,7 @@ import { onEachDatabase } from '../support/database.js';
 import { cents, Email, email, Status, status } from '../support/domain.js';
 import { rejectionOf } from '../support/failure.js';
 import { oldRing } from '../support/keys.js';
-import { entity, openTypeorm } from '../support/typeorm.js';
+import { entity, openItems, openTypeorm } from '../support/typeorm.js';
 
 const { Pending, Paid, InTransit } = Status;
 const at = (second: number) => new Date(Date.UTC(2025, 4, 6, 7, 8, second));
@@ -171,6 +171,55 @@ onEachDatabase((database) => {
       expect(await dataSource.query(raw, [toDatabase(dataSource, 'order', 'status', Paid)])).toEqual([{ id: 2 }]);
     });
 
+    it('holds for a subquery that selects the column', async () => {
+      const { ids } = await openOrders(options);
+      const own = '(SELECT p.previous FROM orders p WHERE p.id = o.id AND p.open = :open)';
+      const cases: [string, number[]][] = [
+        [`${own} = :s`, [1, 2, 4]],
+        [`:s <> ${own}`, []],
+        [`:s IN ${own}`, [1, 2, 4]],
+        [`:s NOT IN ${own}`, [3]],
+        [`${own} IN (:...list)`, [1, 2, 4]],
+        [`${own} NOT IN (:other, :s)`, []],
+        ...(database.isPostgres ? [[`:s = ANY ${own}`, [1, 2, 4]] as [string, number[]]] : []),
+      ];
+      const parameters = { s: Paid, other: Pending, list: [Pending, Paid], open: true };
+      for (const [condition, expected] of cases) expect(await ids(condition, parameters), condition).toEqual(expected);
+    });
+
+    it('lets a test stand in the selection and in GROUP BY', async () => {
+      const { orders } = await openOrders(options);
+      const group = 'CASE WHEN o.at > :at AND o.tier = :tier THEN 1 ELSE 0 END';
+      const query = orders.createQueryBuilder('o').select(group, 'k').groupBy(group).orderBy('k');
+      expect(await query.setParameters({ at: at(2), tier: 'top' }).getRawMany()).toEqual([{ k: 0 }, { k: 1 }]);
+    });
+
+    it('converts a parameter that an INSERT stores', async () => {
+      const secret = converted(encrypted(c.text(), { keyring: oldRing }), { nullable: true });
+      const { items } = await openItems(
+        database,
+        { state: converted(status), secret, note: { type: 'text', nullable: true } },
+        options,
+      );
+      const row = (id: number) => ({ id, state: () => 'COALESCE(:s, NULL)', secret: () => ':t', note: () => ':t' });
+      const insert = items
+        .createQueryBuilder()
+        .insert()
+        .values([row(1), row(2)]);
+      await insert.setParameters({ s: Paid, t: 'hidden' }).execute();
+      expect(await database.texts('item', 'state')).toEqual(['Paid', 'Paid']);
+      expect(await database.texts('item', 'note')).toEqual(['hidden', 'hidden']);
+      const ciphertexts = await database.texts('item', 'secret');
+      expect([...new Set(ciphertexts)]).toEqual([expect.stringMatching(/^~oc1~/), expect.stringMatching(/^~oc1~/)]);
+      expect(await items.findOneBy({ id: 1 })).toMatchObject({ secret: 'hidden' });
+
+      const copy: any = items.createQueryBuilder().insert().into('item', ['id', 'state']);
+      if (!copy.valuesFromSelect) return;
+      const select = items.createQueryBuilder('i').select('i.id + 2', 'a').addSelect(':s', 'b').where('i.id = 1');
+      await copy.valuesFromSelect(select.setParameters({ s: InTransit })).execute();
+      expect(await database.texts('item', 'state')).toEqual(['Paid', 'Paid', 'InTransit']);
+    });
+
     it('refuses what the object condition refuses', async () => {
       const { ids } = await openOrders(options);
       const codeOf = async (condition: string, value: unknown) =>
@@ -229,6 +278,17 @@ onEachDatabase((database) => {
     }
   });
 
+  it("with 'models', takes an ISO timestamp for a Date however that is stored", async () => {
+    const { items } = await openItems(
+      database,
+      { at: converted(c.dateAsEpoch({ unit: 's' })) },
+      { parameters: 'models' },
+    );
+    await items.insert([1, 3].map((id) => ({ id, at: at(id) })));
+    const later = items.createQueryBuilder('i').where('i.at > :v', { v: at(2).toISOString() });
+    expect(await later.getMany()).toMatchObject([{ id: 3 }]);
+  });
+
   it('converts the items of an array column', async () => {
     const item = entity('item', { states: converted(status, { array: true }) });
     const items = (await openTypeorm(database, [item])).getRepository(item);
@@ -241,6 +301,7 @@ onEachDatabase((database) => {
       cases.push(
         [':v = ANY(i.states)', Paid],
         ['i.states && :v', [InTransit]],
+        ['i.states && :v', ['Paid', 'Gone']],
         [':v <@ i.states', [Paid]],
         ['i.states @> ARRAY[:...v]', [Paid, InTransit]],
         ['ARRAY[:v]::text[] && i.states', Paid],

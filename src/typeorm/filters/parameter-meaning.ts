@@ -69,7 +69,7 @@ export function isOwnStoredForm(codec: ColumnCodec, model: unknown): boolean {
 /** A query string's `'1'` is bound as it is, though a plain column would have taken it for the member 1. */
 function spellsOtherValue(codec: ColumnCodec, value: unknown): boolean {
   const isOther = (model: unknown): boolean => !isSameStored(codec, value, codec.write(model));
-  const models = typeof value === 'string' && !codec.item ? spelledBy(value, codec) : [];
+  const models = typeof value === 'string' && !codec.item ? spelledBy(value) : [];
   return models.some((model) => unlessRefused(() => isOther(model), false));
 }
 
@@ -97,7 +97,8 @@ function isDeclared(codec: ColumnCodec, value: unknown, model: unknown): boolean
   );
 }
 
-function fitsColumn({ converter: { storage } }: ColumnCodec, value: unknown): boolean {
+function fitsColumn({ converter: { storage }, item }: ColumnCodec, value: unknown): boolean {
+  if (item && Array.isArray(value)) return value.every((each) => fitsColumn(item, each));
   if (/^(?:int|safeInt|int64)$/.test(storage.kind))
     return /^(?:string|number|bigint)$/.test(typeof value) && /^-?\d+$/.test(String(value));
   if (/^(?:float|decimal)$/.test(storage.kind) && typeof value === 'number') return true;
@@ -112,8 +113,7 @@ function asModel(codec: ColumnCodec, value: unknown): unknown {
   const { search, model } = traitsOf(codec.converter);
   if (!search.claims?.(value)) {
     if (canWrite(codec, value)) return value;
-    const spelled =
-      typeof value === 'string' ? spelledBy(value, codec).find((each) => canWrite(codec, each)) : undefined;
+    const spelled = typeof value === 'string' ? spelledBy(value).find((each) => canWrite(codec, each)) : undefined;
     if (spelled !== undefined) return spelled;
   }
   const read = readAsStored(codec, value);
@@ -125,11 +125,10 @@ function asModel(codec: ColumnCodec, value: unknown): unknown {
   throw columnError(codec, 'WRONG_TYPE', problem);
 }
 
-function spelledBy(text: string, { converter }: ColumnCodec): unknown[] {
+function spelledBy(text: string): unknown[] {
   const readers: ((text: string) => unknown)[] = [readBoolean];
   if (NUMERAL.test(text))
     readers.unshift(exactNumber, (digits) => (/^[+-]?\d+$/.test(digits) ? BigInt(digits) : undefined));
-  if (converter.storage.kind === 'timestamp' && /(?:Z|[+-]\d\d:\d\d)$/.test(text))
-    readers.push((iso) => timestamp().decode(iso));
+  if (/(?:Z|[+-]\d\d:\d\d)$/.test(text)) readers.push((iso) => timestamp().decode(iso));
   return readers.flatMap((read) => unlessRefused(() => read(text), undefined) ?? []);
 }

@@ -24,7 +24,13 @@ const MIRRORED: Partial<Record<string, string>> = {
 };
 
 // The plan for a value that stands inside the application's own comparison. A range has the plan 'bound'.
-const VALUE_ONLY: Partial<Record<string, string>> = { '=': 'value', is: 'value', in: 'value', set: 'set' };
+const VALUE_ONLY: Partial<Record<string, string>> = {
+  '=': 'value',
+  is: 'value',
+  in: 'value',
+  any: 'value',
+  set: 'set',
+};
 
 // A cast within one of these groups leaves a parameter's meaning alone.
 const TYPE_GROUPS = [
@@ -55,6 +61,7 @@ export function withStringConditions(
 
 /** One statement. A method that returns `undefined` has found nothing to convert. */
 class Rewriter {
+  readonly #stems = new Map<ColumnCodec, Map<string, string>>();
   #count = 0;
 
   constructor(
@@ -79,8 +86,10 @@ class Rewriter {
 
   #replacement(comparison: Comparison): string | undefined {
     const { left, operator, isNegated, isValueOnly, right } = comparison;
-    if (isValueOnly)
-      return right[0]?.parameter?.isList ? undefined : this.#test(left, VALUE_ONLY[operator] ?? 'bound', right);
+    if (isValueOnly) {
+      const isUsable = !right[0]?.parameter?.isList || operator === 'in';
+      return isUsable ? this.#test(left, VALUE_ONLY[operator] ?? 'bound', right) : undefined;
+    }
     const optional = testedForNull(comparison);
     const condition = optional === undefined ? this.#condition(left, operator, right) : this.#isNull(optional);
     if (condition === undefined) return undefined;
@@ -160,7 +169,20 @@ class Rewriter {
     const isFromObject =
       !!column?.referencedColumn && operands.some(({ parameter }) => isTypeormParameter(parameter?.name ?? ''));
     const fragment = planFor(this.state, codec, operator, values, isFromObject);
-    return fragment && render(fragment, { column: this.#plain(subject), bind: (value) => this.#bind(value) });
+    if (!fragment) return undefined;
+    const stem = this.#stemFor(codec, operator, operands);
+    let place = 0;
+    return render(fragment, { column: this.#plain(subject), bind: (value) => this.#bind(`${stem}_${place++}`, value) });
+  }
+
+  /** A test that comes twice gets the same parameters, or Postgres would not know it for the one in GROUP BY. */
+  #stemFor(codec: ColumnCodec, operator: string, operands: readonly Operand[]): string {
+    const stems = this.#stems.get(codec) ?? new Map<string, string>();
+    const test = `${operator} ${operands.map((operand) => this.#plain(operand)).join()}`;
+    // Each assignment has a ciphertext of its own.
+    const stem = (operator === 'set' ? undefined : stems.get(test)) ?? `${STORED_PARAMETER}text_${this.#count++}`;
+    this.#stems.set(codec, stems.set(test, stem));
+    return stem;
   }
 
   #valuesOf(operand: Operand, operator: string, codec: ColumnCodec): unknown[] {
@@ -185,10 +207,9 @@ class Rewriter {
     return isList || !values.some((value) => value instanceof Verbatim) ? values : undefined;
   }
 
-  #bind(given: unknown): string {
+  #bind(name: string, given: unknown): string {
     const value = given instanceof Verbatim ? given.sql : given;
     if (value instanceof Text) return value.sql;
-    const name = `${STORED_PARAMETER}text_${this.#count++}`;
     this.parameters[name] = value;
     return `:${name}`;
   }

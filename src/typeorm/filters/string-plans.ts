@@ -9,7 +9,7 @@ import { isOneOf, singleOperand } from '../../dialects/filters/equality.js';
 import { includes } from '../../dialects/filters/includes.js';
 import { isBetween, isOrdered } from '../../dialects/filters/ranges.js';
 import { operand, written } from '../../dialects/filters/subjects.js';
-import { fragment, Verbatim, type SqlFragment } from '../../dialects/sql-fragment.js';
+import { fragment, joined, Verbatim, type SqlFragment } from '../../dialects/sql-fragment.js';
 import type { State } from '../state.js';
 import { isOwnStoredForm, modelsAmong, warnOnce } from './parameter-meaning.js';
 import { StoredValue } from './stored-value.js';
@@ -64,7 +64,10 @@ function plan(codec: ColumnCodec, operator: string, models: readonly unknown[]):
     case 'bound':
     case 'value':
       if (operator === 'bound') checkQueryable(codec, 'order');
-      return written(codec, first, (model) => singleOperand(codec, model));
+      return joined(
+        models.map((each) => written(codec, each, (model) => singleOperand(codec, model))),
+        ', ',
+      );
     case 'set':
       return operand(codec, first instanceof Verbatim ? first : codec.write(first));
     default:

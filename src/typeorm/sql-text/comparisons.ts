@@ -35,6 +35,7 @@ export function comparisonsIn(nodes: readonly SqlNode[], outer: Scope): Comparis
   const parts = isStatement(nodes) ? scopesOf(nodes, outer) : [[nodes, outer] as const];
   return parts.flatMap(([part, scope]) => [
     ...ownComparisons(part, scope).flatMap((comparison) => [comparison, ...outcomesOf(comparison)]),
+    ...insertedIn(part, scope),
     ...part.flatMap(({ text, children }) =>
       children ? [...(text === '(' ? [] : armsOf(children, scope)), ...comparisonsIn(children, scope)] : [],
     ),
@@ -112,9 +113,33 @@ function comparisonOf(
   if (/^(?:any|some|all)$/.test(first?.word ?? '') && second?.children?.length && sides[0]?.length === 2) {
     // `= ANY` is IN, and `<> ALL` is NOT IN.
     const isIn = operator === '=' && isNegated === (first?.word === 'all');
-    return { ...place, operator: isIn ? 'any' : 'every', isNegated, right: [operandOf(second.children, scope)] };
+    const list = isStatement(second.children) ? [second] : second.children;
+    return { ...place, operator: isIn ? 'any' : 'every', isNegated, right: [operandOf(list, scope)] };
   }
   return { ...place, operator, isNegated, right: sides.map((side) => operandOf(side, scope)) };
+}
+
+/** An INSERT assigns each of its values, or each result of its select, to the column in the same place. */
+function insertedIn(nodes: readonly SqlNode[], scope: Scope): Comparison[] {
+  const target = scope.sources.find(({ alias }) => alias === 'excluded');
+  const start = nodes.findIndex(({ word }) => word === 'into');
+  if (!target || start < 0) return [];
+  const [own = []] = splitAt(nodes.slice(start), ({ word }) => word === 'conflict' || word === 'returning');
+  const [names = [], ...groups] = own.flatMap(({ children }) => (children ? [children] : []));
+  const results = (from: Scope): (readonly SqlNode[])[] => from.results.map(({ expression }) => expression);
+  const rows = own.some(({ word }) => word === 'select')
+    ? [results(scope)]
+    : groups.map((group) =>
+        isStatement(group) ? results(scopesOf(group, scope)[0]?.[1] ?? scope) : listOfNodes(group),
+      );
+  return listOfNodes(names).flatMap(([name], at) => {
+    const reference = name && target.find(name);
+    if (!reference) return [];
+    const values = rows.map((row) => operandOf(row[at] ?? [], scope));
+    return values
+      .flatMap((value) => (value.parameter || value.elements ? value : (value.outcomes ?? [])))
+      .map((value) => valueFor({ start: name.start, end: name.end, reference }, 'set', value));
+  });
 }
 
 /** In `CASE column WHEN value`, each value is compared with the column. */
@@ -127,11 +152,17 @@ function armsOf(nodes: readonly SqlNode[], scope: Scope): Comparison[] {
   });
 }
 
-/** In `column = COALESCE(:value, column)` too, the value meets the column as it is. */
+/** In `column = COALESCE(:value, column)` and in `:value IN (SELECT column …)` too, the value meets the column as it is. */
 function outcomesOf({ left, operator, right }: Comparison): Comparison[] {
-  if (!/^(?:[<>]?=|[<>]|i[ns]|between|set)$/.test(operator)) return [];
-  const meeting = (column: Operand, { outcomes = [] }: Operand): Comparison[] =>
-    outcomes.map((value) => valueFor(column, operator, value));
+  if (!/^(?:[<>]?=|[<>]|i[ns]|any|every|between|set)$/.test(operator)) return [];
+  const meeting = (side: Operand, other: Operand): Comparison[] => {
+    // The list of ANY is one parameter, which holds no single value.
+    if (side === left && /^(?:any|every)$/.test(operator)) return [];
+    const values = side.selected && other.parameter ? [other] : (other.outcomes ?? []);
+    return values.map((value) =>
+      valueFor(side.selected ? { ...side, reference: side.selected } : side, operator, value),
+    );
+  };
   return right.flatMap((other) => [...meeting(left, other), ...meeting(other, left)]);
 }
 

@@ -1,4 +1,4 @@
-import { isStatement, resolve, type Reference, type Scope } from './scopes.js';
+import { isStatement, resolve, scopesOf, type Reference, type Scope } from './scopes.js';
 import { listOfNodes, pathOf, splitAt, type SqlNode } from './tree.js';
 
 /** One side of a comparison, by its place in the SQL. */
@@ -16,6 +16,8 @@ export interface Operand {
   readonly elements?: readonly Operand[];
   /** The parameters that an expression may give as its own value, as in `COALESCE(:a, :b)`. */
   readonly outcomes?: readonly Operand[];
+  /** What a subquery selects, if that is one column. */
+  readonly selected?: Reference | undefined;
 }
 
 export function operandOf(nodes: readonly SqlNode[], scope: Scope): Operand {
@@ -34,7 +36,14 @@ export function operandOf(nodes: readonly SqlNode[], scope: Scope): Operand {
   if (value?.word === 'array' && brackets?.text === '[' && brackets.children?.length && rest.length === 0)
     return { ...place, cast, elements: operands(listOfNodes(brackets.children)) };
   const branches = operands(branchesOf(nodes));
-  return { ...place, outcomes: branches.flatMap((branch) => (branch.parameter ? branch : (branch.outcomes ?? []))) };
+  const outcomes = branches.flatMap((branch) => (branch.parameter ? branch : (branch.outcomes ?? [])));
+  return { ...place, outcomes, selected: second ? undefined : selectedBy(first?.children, scope) };
+}
+
+function selectedBy(statement: readonly SqlNode[] | undefined, outer: Scope): Reference | undefined {
+  const [[, scope] = []] = statement && isStatement(statement) ? scopesOf(statement, outer) : [];
+  const path = scope?.results.length === 1 ? pathOf(scope.results[0]?.expression ?? []) : undefined;
+  return path && resolve(path, scope, false);
 }
 
 function withoutCast(nodes: readonly SqlNode[]): [value: readonly SqlNode[], type?: string] {

@@ -21,6 +21,7 @@ export interface Reading {
 const NOTHING: Reading = { comparisons: [], documents: new Set() };
 const MAX_REMEMBERED = 500;
 const MAX_REMEMBERED_LENGTH = 20_000;
+const CONDITION_OR_OWN_PARAMETER = /\b(?:where|when|on)\b|(?<!:):(?!orm_)[\w.]/i;
 const ENTITY_OF = 'orm_entity.';
 
 /** Reads finished statements against one DataSource's entities. */
@@ -49,7 +50,7 @@ export class Tables {
   }
 
   read(sql: string): Reading {
-    if (this.#convertedNames.length === 0 || (sql.startsWith('INSERT') && !/\b(?:where|when|on)\b/i.test(sql)))
+    if (this.#convertedNames.length === 0 || (sql.startsWith('INSERT') && !CONDITION_OR_OWN_PARAMETER.test(sql)))
       return NOTHING;
     if (sql.length > MAX_REMEMBERED_LENGTH) return this.#readAnew(sql);
     let reading = this.#readings.get(sql);
