@@ -21,12 +21,14 @@ const withoutOrm = [
   'test/migrate/{audit-and-rewrite,convert,convert-by-database,in-production,sql-and-lookup}.test.ts',
 ];
 
-// With the other line of each ORM, these run in test/compat, which keeps `npm test` short.
-export const slowSuites = [
-  'test/{docs,types}/*.test.ts',
-  'test/{differential/typeorm,queries/differential,typeorm/cli,typeorm/type-changes}.test.ts',
-  'test/{drizzle/kit,migrate/kit-flow,migrate/with-orms,adoption/drizzle}.test.ts',
+// With the other line of each ORM, only the adapters' quick suites run here, which keeps `npm test` short.
+const quickSuites = [
+  'test/drizzle/{filters,queries,safeguards,templates}.test.ts',
+  'test/typeorm/{conventions,declaring,entities,filters,hooks,saving,schema,string-conditions}.test.ts',
 ];
+
+/** The rest, for test/compat. */
+export const restOnOtherLines = () => onOtherLines('other-lines', ormSuites, [...withoutOrm, ...quickSuites]);
 
 export function onOtherLines(name: string, include: string[], exclude: string[] = []) {
   return {
@@ -55,7 +57,7 @@ export default defineConfig({
         resolve: { alias: library },
         test: { name: 'typeorm-1+drizzle-0.45', include: ormSuites, ...timeouts },
       },
-      onOtherLines('typeorm-0.3+drizzle-1', ormSuites, [...withoutOrm, ...slowSuites]),
+      onOtherLines('typeorm-0.3+drizzle-1', quickSuites),
     ],
   },
 });

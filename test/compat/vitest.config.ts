@@ -1,5 +1,5 @@
 import { defineConfig } from 'vitest/config';
-import { library, onOtherLines, slowSuites, timeouts } from '../../vitest.config.js';
+import { library, restOnOtherLines, timeouts } from '../../vitest.config.js';
 import { drizzleProjects } from './drizzle/projects.js';
 import { typeormProjects } from './typeorm/projects.js';
 
@@ -8,7 +8,7 @@ export default defineConfig({
     globalSetup: 'test/support/global-setup.ts',
     maxWorkers: 2,
     projects: [
-      onOtherLines('other-lines', slowSuites),
+      restOnOtherLines(),
       ...typeormProjects(library, timeouts),
       ...drizzleProjects(library, timeouts),
       {
