@@ -37,8 +37,10 @@ export function checkAgreement(source: ColumnCodec, target: ColumnCodec, meeting
   const isSameType = formatColumnType(source.handler.columnType) === formatColumnType(target.handler.columnType);
   if (source.converter === target.converter && isSameType) return;
   const [from, to] = [source.item ?? source, target.item ?? target];
+  // A day beside a moment is the application's own idea, for which the session's zone is the answer.
+  const isSameKind = from.converter.storage.kind === to.converter.storage.kind;
   const isCastInexact =
-    to.dialect.castsInexactly(from.handler.columnType, to.handler.columnType) ||
+    (isSameKind && to.dialect.castsInexactly(from.handler.columnType, to.handler.columnType)) ||
     (meeting === 'filled from' && wouldRound(from, to));
   if (!isCastInexact && !disagree(from, to, meeting)) return;
   const { table, column } = source.location;

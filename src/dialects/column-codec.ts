@@ -189,17 +189,6 @@ export function canWrite(codec: ColumnCodec, model: unknown): boolean {
   return unlessRefused(() => (codec.write(model), true), false);
 }
 
-/** The model that a value stands for if it is bound as it is, if any. */
-export function readAsStored(codec: ColumnCodec, value: unknown): { model: unknown } | undefined {
-  try {
-    const raw: unknown =
-      typeof value === 'string' && isParsedByDriver(codec) && !codec.item ? JSON.parse(value) : value;
-    return { model: codec.readStrictly(raw) };
-  } catch {
-    return undefined;
-  }
-}
-
 /** For trying a value that no row holds, of which no fallback may hear. */
 export function strictly(codec: ColumnCodec): ColumnCodec {
   const { converter, dialect, location, handler, item } = codec;

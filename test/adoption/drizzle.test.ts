@@ -39,11 +39,13 @@ onEachDatabase((database) => {
     const [db, items] = [openDrizzle(database), tableOf(dialect, true, true)];
     await database.exec('insert into item (id) values (1)');
     await db.insert(items).values({ id: 2 });
+    const given = withDefaults(dialect).map((each, index) => [nameOf(each, index), each[4] ?? each[3]]);
+    await db.insert(items).values({ id: 3, ...Object.fromEntries(given) });
     const rows = await db.select().from(items);
     for (const [index, each] of withDefaults(dialect).entries()) {
       const [name, converter, model] = [nameOf(each, index), each[1], each[4] ?? each[3]];
-      const [byDatabase, byDrizzle] = await database.stored('item', name);
-      expect.soft(byDrizzle, name).toBe(byDatabase);
+      const [, leftOut, written] = await database.stored('item', name);
+      expect.soft(leftOut, name).toBe(written);
       const expected = each[2].endsWith('[]') ? model : converter.decode(converter.encode(model));
       expect.soft([rows[0][name], rows[1][name]], name).toEqual([expected, expected]);
     }

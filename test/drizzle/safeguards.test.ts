@@ -108,6 +108,19 @@ onEachDatabase((database) => {
       expect(await database.rows('select id from item')).toEqual([]);
     });
 
+    it('takes an amount for a model if the column could not hold it', async () => {
+      const { db, items } = await openItemTable(database, { fee: converted(c.decimalAsInt({ scale: 2 })) });
+      await run(db.insert(items).values({ id: 1, fee: sql`${value}` }), { value: '7.00' });
+      expect(await database.texts('item', 'fee')).toEqual(['700']);
+    });
+
+    it('lets no plaintext into an encrypted column', async () => {
+      const secret = converted(encrypted(c.text(), { keyring: newRing }));
+      const { db, items } = await openItemTable(database, { secret });
+      const insert = () => run(db.insert(items).values({ id: 1, secret: sql`'+1' || ${value}` }), { value: '555' });
+      expect((await rejectionOf(insert)).code).toBe('UNSUPPORTED');
+    });
+
     it('is bound as it is for SQL that calculates with it or parses it', async () => {
       const { db, items } = await openItemTable(database, { fee: converted(cents), doc: converted(c.json()) });
       const text = sql.placeholder('text');
@@ -142,6 +155,7 @@ onEachDatabase((database) => {
     const uses = [
       () => idsWhere(items.flag),
       () => idsWhere(orm.not(items.flag)),
+      () => idsWhere(sql`${items.flag} is true`),
       () => idsWhere(orm.and(items.flag, eq(items.id, 1))),
       () => idsWhere(orm.or(eq(items.id, 2), items.flag)),
       () => db.update(items).set({ flag: orm.not(items.flag) }),
@@ -149,7 +163,13 @@ onEachDatabase((database) => {
     ];
     for (const use of uses) expect((await rejectionOf(use)).message, String(use)).toContain('used as a condition');
     const compared = sql`${items.plain} and ${items.flag} = ${true} and 'Y' = ${items.flag} and ${items.flag} is not null`;
-    expect(await idsWhere(compared)).toEqual([1]);
+    const others = [
+      sql`${items.id} > 0 and ${items.flag} ${sql.raw('=')} 'Y'`,
+      sql`${items.id} > 0 and ${items.flag} ${sql`is not null`}`,
+      sql`case 'Y' when ${items.flag} then true end`,
+      sql`'Y' between ${items.flag} and ${items.flag}`,
+    ];
+    for (const condition of [compared, ...others]) expect(await idsWhere(condition)).toEqual([1]);
     expect(await database.texts('item', 'flag')).toEqual(['Y']);
   });
 
@@ -230,6 +250,7 @@ onEachDatabase((database) => {
         at: converted(c.timestamp()),
         second: converted(c.timestamp(), { type: 'timestamp(0) with time zone' }),
         clock: converted(c.timestamp(), { type: 'timestamp' }),
+        day: converted(c.dateOnly()),
       };
       const { db, items, idsWhere } = await openItemTable(database, columns);
       const copy = (from: string, to: string) => () => db.update(items).set({ [to]: items[from] });
@@ -239,9 +260,10 @@ onEachDatabase((database) => {
         ...pairs.map((pair) => () => idsWhere(eq(...(pair.split(' ').map((name) => items[name]) as [any, any])))),
       ];
       for (const meeting of refused) expect((await rejectionOf(meeting)).message).toContain('would change');
-      await db.insert(items).values({ id: 1, coarse: '1.25', second: new Date(1000) });
+      await db.insert(items).values({ id: 1, coarse: '1.25', second: new Date(1000), day: '1960-01-01' });
       await copy('coarse', 'fine')();
       await copy('second', 'at')();
+      expect(await idsWhere(gt(items.at, items.day))).toEqual([1]);
       expect(await idsWhere(orm.and(eq(items.fine, items.coarse), eq(items.at, items.second)))).toEqual([1]);
     });
 

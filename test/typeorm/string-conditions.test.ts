@@ -289,6 +289,17 @@ onEachDatabase((database) => {
     expect(await later.getMany()).toMatchObject([{ id: 3 }]);
   });
 
+  it.runIf(database.isPostgres)("with 'models', leaves text that is cast to JSON to the database", async () => {
+    const { items } = await openItems(database, { doc: converted(c.json()) }, { parameters: 'models' });
+    const insert = items
+      .createQueryBuilder()
+      .insert()
+      .values({ id: 1, doc: () => 'CAST(:v AS jsonb)' });
+    await insert.setParameters({ v: '[1]' }).execute();
+    expect(await database.texts('item', 'doc')).toEqual(['[1]']);
+    expect(await items.createQueryBuilder('i').where('i.doc = :v::jsonb', { v: '[1]' }).getCount()).toBe(1);
+  });
+
   it('converts the items of an array column', async () => {
     const item = entity('item', { states: converted(status, { array: true }) });
     const items = (await openTypeorm(database, [item])).getRepository(item);

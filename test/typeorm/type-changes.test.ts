@@ -236,6 +236,11 @@ onEachDatabase((database) => {
     });
   });
 
+  it('keeps the names in a text column whose default is still a number', async () => {
+    await (await fill({ type: 'text', default: '1' }, ['Paid', '2'])).insert();
+    await expectModels(await openTypeorm(database, [item(converted(status, { default: Paid })), child]), numbers);
+  });
+
   it('converts numbers that a text column holds', async () => {
     await (await fill({ type: 'varchar' }, ['1', '2'])).insert();
     await expectModels(await openTypeorm(database, [item(converted(status)), child]), numbers);

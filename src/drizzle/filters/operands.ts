@@ -2,7 +2,8 @@ import type { Param, SQL } from 'drizzle-orm';
 import { isBytes } from '../../core/built-in-objects.js';
 import type { ConversionErrorCode } from '../../core/conversion-error.js';
 import { unlessRefused } from '../../core/refusals.js';
-import { canWrite, columnError, readAsStored, type ColumnCodec } from '../../dialects/column-codec.js';
+import { canWrite, columnError, type ColumnCodec } from '../../dialects/column-codec.js';
+import { fitsColumn, readAsStored } from '../../dialects/given-values.js';
 import { Pending, Verbatim } from '../../dialects/sql-fragment.js';
 import { columnCodecOf, kindOf, textOf } from '../chunks.js';
 
@@ -40,8 +41,7 @@ function templateValue(value: unknown, codec: ColumnCodec): unknown {
 
 /** Refuses a model that is also what the column stores for another one. */
 export function checkUnambiguous(model: unknown, codec: ColumnCodec, code: ConversionErrorCode): void {
-  if (typeof model === 'object' && !isBytes(model)) return;
-  const other = readAsStored(codec, model);
+  const other = fitsColumn(codec, model) && !Array.isArray(model) && readAsStored(codec, model);
   if (!other || unlessRefused(() => codec.equals(other.model, model), true)) return;
   throw columnError(
     codec,

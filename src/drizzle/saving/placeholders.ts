@@ -1,6 +1,7 @@
 import { getTableColumns, sql, type Column, type SQL, type Table } from 'drizzle-orm';
 import { unlessRefused } from '../../core/refusals.js';
-import { canWrite, CODEC, columnError, readAsStored, type ColumnCodec } from '../../dialects/column-codec.js';
+import { canWrite, CODEC, columnError, type ColumnCodec } from '../../dialects/column-codec.js';
+import { readAsStored } from '../../dialects/given-values.js';
 import { columnCodecOf, isSql, kindOf, textOf } from '../chunks.js';
 import { checkUnambiguous, soleChunkOf } from '../filters/operands.js';
 import { withChunks } from '../sql-tree.js';
@@ -44,14 +45,14 @@ function mapTemplates(table: Table, row: Row, map: (template: SQL, column: Colum
   return Object.fromEntries(entries) as Row;
 }
 
-/** A placeholder in a subquery, or beside an operator, is not what is stored. */
+/** A placeholder in a subquery, or one that is compared or scaled, is not what is stored. */
 function guarded(template: SQL, codec: ColumnCodec): SQL {
   const { queryChunks } = template;
   if (queryChunks.some((chunk) => /\bselect\b/i.test(textOf(chunk) ?? ''))) return template;
   const chunks = queryChunks.map((chunk, at) => {
     if (isSql(chunk)) return guarded(chunk, codec);
     const [before = '', after = ''] = [textOf(queryChunks[at - 1]), textOf(queryChunks[at + 1])];
-    const isOperand = /[-=<>+*/%|]\s*$/.test(before) || /^\s*[-=<>!+*/%|]/.test(after);
+    const isOperand = /[=<>*/]\s*$/.test(before) || /^\s*[=<>!*/]/.test(after);
     if (kindOf(chunk) !== 'Placeholder' || isOperand) return chunk;
     return sql.param(chunk, { mapToDriverValue: (value) => checkNoModel(value, codec) });
   });

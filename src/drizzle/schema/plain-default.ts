@@ -2,7 +2,8 @@ import { sql, type SQL } from 'drizzle-orm';
 import { sameJson } from '../../core/documents/json-value.js';
 import { unlessRefused } from '../../core/refusals.js';
 import { traitsOf } from '../../core/traits.js';
-import { isParsedByDriver, readAsStored, type ColumnCodec } from '../../dialects/column-codec.js';
+import { isParsedByDriver, type ColumnCodec } from '../../dialects/column-codec.js';
+import { readAsStored } from '../../dialects/given-values.js';
 import { quoteText } from '../../dialects/quoting.js';
 import { isVersion1, type Flavor } from '../chunks.js';
 
@@ -13,14 +14,17 @@ type Plain = string | number | boolean;
  * change, and on SQLite then rebuilds the table. It is `undefined` where the usual literal is the same, or the only safe one.
  */
 export function plainDefault(codec: ColumnCodec, model: unknown, flavor: Flavor): SQL | undefined {
-  if (codec.item || traitsOf(codec.converter).secrecy) return undefined;
+  const { converter, handler, dialect, item } = codec;
+  // Where an insert leaves the default to the database, another text would end up in the rows.
+  const wouldRespell = dialect.hasDefaultKeyword && dialect.keepsText(handler.columnType);
+  if (item || wouldRespell || traitsOf(converter).secrecy) return undefined;
   const value = plainValueOf(codec, model, flavor);
   const read = value === undefined ? undefined : readAsStored(codec, value);
   if (!read || !unlessRefused(() => codec.equals(read.model, model), false)) return undefined;
-  if (typeof value === 'string')
-    return sql.raw(quoteText(value) + (isParsedByDriver(codec) ? `::${codec.handler.columnType.name}` : ''));
-  // Kit 0.31 keeps what `toQuery` gives, where a plain column has no text. The bare value would be inserted as a model.
-  return Object.assign(sql.raw(String(value)), !isVersion1 && { toQuery: () => ({ sql: value, params: [] }) });
+  const cast = isParsedByDriver(codec) ? `::${handler.columnType.name}` : '';
+  const shown = typeof value === 'string' ? quoteText(value) + cast : isVersion1 ? String(value) : value;
+  // Kit takes what `toQuery` gives, and 0.31 keeps a number or a boolean as it is. An insert prints the chunks.
+  return Object.assign(sql.raw(codec.literal(model)), { toQuery: () => ({ sql: shown, params: [] }) });
 }
 
 /** What the plain column of this type takes for the model. A `numeric` takes text or a number, as its mode says. */

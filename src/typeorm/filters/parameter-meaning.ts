@@ -1,11 +1,11 @@
 import { readBoolean } from '../../core/base/bool.js';
 import { timestamp } from '../../core/base/timestamp.js';
-import { isBytes } from '../../core/built-in-objects.js';
 import { sameJson } from '../../core/documents/json-value.js';
 import { exactNumber } from '../../core/formats/numeral.js';
 import { unlessRefused } from '../../core/refusals.js';
 import { traitsOf } from '../../core/traits.js';
-import { canWrite, columnError, readAsStored, type ColumnCodec } from '../../dialects/column-codec.js';
+import { canWrite, columnError, type ColumnCodec } from '../../dialects/column-codec.js';
+import { fitsColumn, readAsStored } from '../../dialects/given-values.js';
 import { isSameStored } from '../../dialects/same-stored.js';
 import { Verbatim } from '../../dialects/sql-fragment.js';
 import { isToken } from '../keys/tokens.js';
@@ -95,15 +95,6 @@ function isDeclared(codec: ColumnCodec, value: unknown, model: unknown): boolean
     fitsColumn(codec, value) &&
     unlessRefused(() => codec.spellings(model).some((stored) => isSameStored(codec, value, stored)), true)
   );
-}
-
-function fitsColumn({ converter: { storage }, item }: ColumnCodec, value: unknown): boolean {
-  if (item && Array.isArray(value)) return value.every((each) => fitsColumn(item, each));
-  if (/^(?:int|safeInt|int64)$/.test(storage.kind))
-    return /^(?:string|number|bigint)$/.test(typeof value) && /^-?\d+$/.test(String(value));
-  if (/^(?:float|decimal)$/.test(storage.kind) && typeof value === 'number') return true;
-  if (storage.kind === 'bool') return true;
-  return storage.kind === 'bytes' ? isBytes(value) : typeof value === 'string';
 }
 
 /** As for a plain column, text may spell a number, a boolean or a timestamp. */

@@ -217,6 +217,8 @@ class Rewriter {
 
 /** A cast to the column's type changes nothing. Nor does one that was written for the plain column, to the model's type. */
 function isIdleCast(cast: string, value: unknown, { handler }: ColumnCodec): boolean {
+  // Text that is cast to JSON is a document's, and no string model.
+  if (/^jsonb?$/.test(cast) && typeof value === 'string') return false;
   const isOwnType = (item: unknown): boolean =>
     typeof item === 'boolean' ? /^bool/.test(cast) : Number.isInteger(item) && /^(?:small|big)?int(?!erval)/.test(cast);
   return (

@@ -41,8 +41,8 @@ export function operandOf(nodes: readonly SqlNode[], scope: Scope): Operand {
 }
 
 function selectedBy(statement: readonly SqlNode[] | undefined, outer: Scope): Reference | undefined {
-  const [[, scope] = []] = statement && isStatement(statement) ? scopesOf(statement, outer) : [];
-  const path = scope?.results.length === 1 ? pathOf(scope.results[0]?.expression ?? []) : undefined;
+  const [[, scope] = [], united] = statement && isStatement(statement) ? scopesOf(statement, outer) : [];
+  const path = !united && scope?.results.length === 1 ? pathOf(scope.results[0]?.expression ?? []) : undefined;
   return path && resolve(path, scope, false);
 }
 

@@ -46,11 +46,12 @@ export function guardOf(change: TypeChange, direction: 'up' | 'down', driver: Dr
   const numbers = fitting.flatMap((number) =>
     codec.dialect.hasSizedTypes && from.scale ? `${number}.${'0'.repeat(from.scale)}` : [number, `${number}.0`],
   );
+  const named = fitting.map((number) => names.get(number) as string);
   const unfit =
     values === 'unknown'
       ? ['true']
       : values === 'named'
-        ? [isNotAmong(from, direction === 'up' ? numbers : [...names.values()])]
+        ? [isNotAmong(from, direction === 'up' ? [...numbers, ...named] : [...names.values()])]
         : [...wouldChange(codec, from, to, driver), ...(direction === 'up' ? wouldNotMatch(codec, from) : [])];
   const message = messageFor(change, from, to, direction, driver);
   const condition = `${column} IS NOT NULL AND (${unfit.join(' OR ')})`;

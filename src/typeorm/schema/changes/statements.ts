@@ -96,7 +96,10 @@ function newValue({ codec, before, values }: TypeChange, direction: 'up' | 'down
     direction === 'up'
       ? [`CAST(${text} AS NUMERIC)`, names.map(([number, name]) => `WHEN ${number} THEN ${quoteText(name)}`)]
       : [text, names.map(([number, name]) => `WHEN ${quoteText(name)} THEN ${quoteText(number)}`)];
-  return `(CASE ${subject} ${arms.join(' ')} ELSE ${text} END)`;
+  const mapped = `CASE ${subject} ${arms.join(' ')} ELSE ${text} END`;
+  // A text column may hold some names already, which are no numerals.
+  const isNamed = `${text} IN (${names.map(([, name]) => quoteText(name)).join(', ')})`;
+  return direction === 'up' ? `(CASE WHEN ${isNamed} THEN ${text} ELSE ${mapped} END)` : `(${mapped})`;
 }
 
 /** Whether a migration has the steps above for a rebuild, which need foreign keys to be off. */
