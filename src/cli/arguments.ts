@@ -15,7 +15,7 @@ Options:
   --batch-size <rows>   Rows to read or write at a time. The default is 2000.
   --pause <ms>          Wait this long between batches.
   --dry-run             For rewrite: count the rows that would change, and write nothing.
-  --lock-timeout <ms>   For rewrite: give a column up after waiting this long for a lock.
+  --lock-timeout <ms>   For rewrite: give a column up once a write has waited this long.
   -h, --help            Print this text.
 
 Ctrl-C stops after the current batch. Run the command again to carry on.

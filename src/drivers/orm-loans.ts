@@ -8,6 +8,9 @@ import { driverOfDrizzle, driverOfTypeorm } from './index.js';
 interface Runner {
   connect(): Promise<unknown>;
   release(): Promise<unknown>;
+  query(sql: string): Promise<unknown>;
+  /** Only sql.js has it, and saves the database if it is set. */
+  isDirty?: boolean;
 }
 
 export interface TypeormSource {
@@ -34,6 +37,9 @@ const THROUGH_DRIZZLE: Partial<Record<string, (name: string) => Driver>> = {
 /** The connection of `given`, or else one that is taken from the pool. */
 export async function loanOfTypeorm(dataSource: TypeormSource, given?: Runner): Promise<Loan> {
   const runner = given ?? dataSource.createQueryRunner('master');
+  const writesSoFar = async (): Promise<string | false> =>
+    runner.isDirty !== undefined && JSON.stringify(await runner.query('SELECT total_changes()'));
+  const before = await writesSoFar();
   return {
     driver: driverOfTypeorm(dataSource.options.type),
     client: await runner.connect(),
@@ -45,6 +51,7 @@ export async function loanOfTypeorm(dataSource: TypeormSource, given?: Runner): 
     async giveBack() {
       // From a remembered definition, the runner's next change would rebuild a SQLite table as it was.
       Object.assign(runner, { loadedTables: [] });
+      if (before !== (await writesSoFar())) runner.isDirty = true;
       if (!given) await runner.release();
     },
   };

@@ -9,6 +9,8 @@ export interface DeclaredColumn {
   readonly part: SpreadPart | undefined;
   /** It is stored nowhere: the column of a view, or a property that a query works out. */
   readonly isComputed: boolean;
+  /** Some of its rows may belong to a declaration that stores them in another way, such as a sibling subclass's. */
+  readonly isShared?: boolean;
 }
 
 export interface DeclaredTable {
@@ -74,12 +76,13 @@ function ofEntity({ schema: givenSchema, tablePath, tableType, tableMetadataArgs
   // TypeORM itself takes each dot for a separator.
   const [table = '', schema] = tablePath.split('.').reverse();
   const isView = tableType === 'view' && !tableMetadataArgs.materialized;
+  const isPlain = (name: string): boolean => columns.some((other) => other.databaseName === name && !other[CODEC]);
   return {
     schema,
     givenSchema,
     table,
     columns: columns.flatMap(({ databaseName: name, isVirtualProperty, [CODEC]: codec, [SPREAD_PART]: part }) =>
-      codec ? [{ name, codec, part, isComputed: isView || isVirtualProperty }] : [],
+      codec ? [{ name, codec, part, isComputed: isView || isVirtualProperty, isShared: isPlain(name) }] : [],
     ),
   };
 }

@@ -40,7 +40,7 @@ function rewrittenChunk<Chunk>(chunk: Chunk, walk: Walk): Chunk | SQL {
   const { cells } = chunk as { cells?: unknown };
   if (Array.isArray(cells) && !isTable(chunk)) {
     const changed = mapShared(cells, (cell: unknown) => (isSql(cell) ? walk(cell) : cell));
-    return changed === cells ? chunk : (Object.create(chunk as object, { cells: { value: changed } }) as Chunk);
+    return changed === cells ? chunk : (Object.create(chunk, { cells: { value: changed } }) as Chunk);
   }
   return isQueryBuilder(chunk, kind) ? rewrittenBuilder(chunk, walk) : chunk;
 }

@@ -38,7 +38,7 @@ export interface Finding {
   readonly type?: ColumnType | undefined;
 }
 
-const NO_PRIVILEGE = '42501';
+const [NO_PRIVILEGE, NOT_POPULATED] = ['42501', '55000'];
 
 /**
  * Holds each converted column against the real one and its rows. It reads each table once, and writes nothing.
@@ -81,6 +81,8 @@ export async function auditTable(
       return forAll('unreadable', partsOf(error).problem);
     if (codeOf(error) === NO_PRIVILEGE)
       return forAll('unreadable', 'Found that this role may not read the table. Grant it SELECT.');
+    if (codeOf(error) === NOT_POPULATED)
+      return forAll('unreadable', 'Found a materialized view that has not been filled. Refresh it.');
     throw error;
   }
 }
@@ -127,7 +129,9 @@ async function auditColumns(
   return findings;
 }
 
-function remedyFor({ codec }: DeclaredColumn, isKey: boolean): string {
+function remedyFor({ codec, isShared }: DeclaredColumn, isKey: boolean): string {
+  if (isShared)
+    return 'Several entities store this column differently, so those rows may be theirs. Load and update the rest through their entity.';
   if (codec.handler.columnType.isLinked)
     return 'The column links two tables, so drop any foreign key, run convertColumn() on both sides, and create it again.';
   return isKey

@@ -1,9 +1,10 @@
 import { ConversionError, problemWithPath, type ConversionErrorCode } from '../core/conversion-error.js';
+import { traitsOf } from '../core/traits.js';
 import type { Connection } from '../drivers/connection.js';
 import { auditTable, type Finding } from './audit-database.js';
 import { checkOptions, PACING_OPTIONS, WRITING_OPTIONS, type Counts, type Writing } from './options.js';
 import { rewriteAs } from './rewrite.js';
-import { codeOf } from './server-errors.js';
+import { codeOf, withoutValues } from './server-errors.js';
 import { withSession, withTables } from './session.js';
 import { openSource, pacingFor, type ConvertedTable, type DatabaseOptions, type Source } from './source.js';
 
@@ -21,8 +22,8 @@ interface Failure {
 
 export type Outcome = Place & (Counts | { readonly failure: Failure });
 
-// The database refused one column's writes: bad data, a constraint, a privilege, a lock or a trigger.
-const REFUSED_BY_DATABASE = /^(?:22|23|42|55|P0|SQLITE_CONSTRAINT)/;
+// The database refused one column's writes: bad data, a constraint, a privilege, a lock, a rule or a trigger.
+const REFUSED_BY_DATABASE = /^(?:0A|22|23|42|55|P0|SQLITE_CONSTRAINT)/;
 
 /**
  * Audits each table, and runs `rewriteColumn` on each column that has outdated rows. A column that cannot be finished
@@ -56,13 +57,13 @@ export async function* rewriteEach(source: Source, options: RewriteOptions): Asy
 
 async function rewrite(
   db: Connection,
-  { name, label }: ConvertedTable,
+  { name, label, columns }: ConvertedTable,
   { declared, problems, rows = 0, tally, type }: Finding,
   options: RewriteOptions,
 ): Promise<Counts | { failure: Failure }> {
   if (tally?.outdated === 0 && tally.unreadable === 0) return { rows, changed: 0 };
   // One side of a relation alone would no longer find the other, and no constraint need be there to say so.
-  if (!tally?.outdated || declared.codec.handler.columnType.isLinked) {
+  if (!tally?.outdated || declared.isShared || declared.codec.handler.columnType.isLinked) {
     const { message = '' } = problems.find(({ kind }) => kind !== 'type') ?? {};
     return { failure: { code: tally?.samples[0]?.code ?? 'UNSUPPORTED', message } };
   }
@@ -71,7 +72,10 @@ async function rewrite(
     const pacing = pacingFor(options, { table: label, column });
     const { converter } = declared.codec;
     return await rewriteAs(db, { ...name, column, converter, dryRun, lockTimeout, ...pacing }, type);
-  } catch (error) {
+  } catch (given) {
+    // A trigger may print the whole row.
+    const hasSecret = columns.some(({ codec }) => traitsOf(codec.converter).secrecy);
+    const error = hasSecret ? withoutValues(given, declared.codec.location) : given;
     // The keys have been loaded by now, so a fault of the definition is this column's type.
     if (error instanceof ConversionError) return { failure: { code: error.code, message: problemWithPath(error) } };
     if (!REFUSED_BY_DATABASE.test(codeOf(error))) throw error;

@@ -67,15 +67,21 @@ function converted(declared: readonly DeclaredTable[]): ConvertedTable[] {
   for (const { schema, table, columns } of declared) {
     const label = schema === undefined ? table : `${schema}.${table}`;
     const merged = tables.get(label) ?? { name: { schema, table }, label, columns: [] };
-    for (const column of columns) {
-      const isKnown = merged.columns.some(
-        ({ name, codec }) => name === column.name && areAlike(codec.converter, column.codec.converter),
-      );
-      if (!isKnown && !column.isComputed) merged.columns.push(column);
-    }
+    merged.columns.push(...columns.filter(({ isComputed }) => !isComputed));
     if (merged.columns.length > 0) tables.set(label, merged);
   }
-  return [...tables.values()];
+  return [...tables.values()].map((table) => ({ ...table, columns: distinct(table.columns) }));
+}
+
+function distinct(columns: readonly DeclaredColumn[]): DeclaredColumn[] {
+  return columns.flatMap((column, index) => {
+    const namesakes = columns.filter(({ name }) => name === column.name);
+    const isAlike = ({ codec }: DeclaredColumn): boolean => areAlike(codec.converter, column.codec.converter);
+    const isShared = namesakes.some((other) => other.isShared || !isAlike(other));
+    return columns.findIndex((other) => other.name === column.name && isAlike(other)) === index
+      ? [{ ...column, isShared }]
+      : [];
+  });
 }
 
 function choose(tables: readonly ConvertedTable[], chosen: readonly string[]): ConvertedTable[] {

@@ -1,6 +1,6 @@
 import * as c from 'orm-converters';
 import { encrypted } from 'orm-converters/encryption';
-import { auditColumn, convertColumn, convertColumnSql, rewriteColumn } from 'orm-converters/migrate';
+import { auditColumn, convertColumn, convertColumnSql, rewriteColumn, rewriteDatabase } from 'orm-converters/migrate';
 import { connectionOf, converted } from 'orm-converters/typeorm';
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -14,7 +14,7 @@ import { Status, status } from '../support/domain.js';
 import { rejectionOf } from '../support/failure.js';
 import { newRing } from '../support/keys.js';
 import { asNumber, createItems, toNames } from '../support/migrations.js';
-import { openItems, openTypeorm } from '../support/typeorm.js';
+import { entity, openItems, openTypeorm } from '../support/typeorm.js';
 
 const database = useDatabase('postgres');
 const target = { table: 'item', column: 'v', converter: status };
@@ -65,6 +65,12 @@ describe('under row-level security', () => {
       expect((await rejectionOf(helper)).message).toContain('row-level security');
     }
     expect(await auditColumn(database.client, target)).toMatchObject({ rows: 2, outdated: 1 });
+  });
+
+  it('audits under a policy for reading alone, which is not enough to rewrite', async () => {
+    const pool = await openAsRole('create policy readers on item for select using (true)');
+    expect(await auditColumn(pool, target)).toMatchObject({ rows: 2, outdated: 1 });
+    expect((await rejectionOf(() => rewriteColumn(pool, target))).message).toContain('row-level security');
   });
 
   it('works where the policy lets every row through, and notices one that changes midway', async () => {
@@ -354,4 +360,75 @@ describe('while it encrypts', () => {
     expect(error.message).toContain('check constraint');
     expect(inspect(error)).not.toContain('078-05');
   });
+});
+
+describe.each<[string, (change: any) => Promise<unknown>]>([
+  ['convertColumn', (change) => convertColumn(database.client, change)],
+  ['convertColumnSql', async (change) => database.exec(convertColumnSql('postgres', change))],
+])('what stands around a column, in %s', (_, convert) => {
+  const toCapitals = { ...toNames, from: status, to: c.enumAsString(Status, { naming: 'UPPER_SNAKE_CASE' }) };
+
+  it('keeps the collation', async () => {
+    await createItems(database, 'text collate "POSIX"', "'Paid'");
+    await convert(toCapitals);
+    expect(await database.column('select pg_collation_for(v) from item')).toEqual(['"POSIX"']);
+  });
+
+  it("keeps an enum type's owner, grants and comment", async () => {
+    await database.exec(`create type state as enum ('Pending', 'Paid', 'InTransit'); alter type state owner to pg_monitor;
+      revoke usage on type state from public; grant usage on type state to pg_signal_backend; comment on type state is 'it''s'`);
+    await createItems(database, 'state', "'Paid'");
+    const attributes = () =>
+      database.column(
+        "select concat_ws(' ', typowner::regrole, typacl, obj_description(oid)) from pg_type where typname = 'state'",
+      );
+    const before = await attributes();
+    await convert(toCapitals);
+    expect([await texts(), await attributes()]).toEqual([['PAID'], before]);
+  });
+
+  it.each(['create unique index own on one (id) where v = 1', 'alter table one add constraint own check (v <> 2)'])(
+    "refuses a partition's own condition: %s",
+    async (condition) => {
+      await database.exec(`create table item (id int primary key, v int) partition by range (id);
+        create table one partition of item default; insert into item values (1, 1); ${condition}`);
+      await expect(convert(toNames)).rejects.toThrow(/\bown\b/);
+      expect(await texts()).toEqual(['1']);
+    },
+  );
+});
+
+it("converts a domain's default", async () => {
+  await database.exec('create domain state as int default 1');
+  await createItems(database, 'state', 1);
+  const to = c.enumAsInt(Status, { numbers: { Pending: 1, Paid: 2, InTransit: 3 } });
+  await convertColumn(database.client, { ...toNames, to, keepType: true });
+  await database.exec('insert into item (id) values (2)');
+  expect(await texts()).toEqual(['2', '2']);
+});
+
+it('widens an identity column', async () => {
+  await database.exec(
+    'create table item (id int primary key, v int generated always as identity); insert into item values (1)',
+  );
+  await convertColumn(database.client, { ...toNames, from: c.int(), to: c.safeInt() });
+  expect([await database.columnType('item', 'v'), await texts()]).toEqual(['bigint', ['1']]);
+});
+
+it('rewrites no column that a foreign key to a partition points at', async () => {
+  await database.exec(`create table item (id int primary key, v text) partition by range (id);
+    create table one partition of item default; create unique index on one (v); insert into item values (1, 'PAID');
+    create table other (v text references one (v) on update set null); insert into other values ('PAID')`);
+  expect((await rejectionOf(() => rewriteColumn(database.client, target))).message).toContain('key column');
+});
+
+it("withholds a trigger's message where another column of the row is a secret", async () => {
+  await createItems(database, "text, ssn text default 'hidden'", "'PAID'");
+  await database.exec(`create function refuse() returns trigger language plpgsql as $$ begin raise 'locked: %', old; end $$;
+    create trigger refuse before update on item for each row execute function refuse()`);
+  const item = entity('item', { v: converted(status), ssn: converted(secret) });
+  const dataSource = await openTypeorm(database, [item], { synchronize: false });
+  const { message } = await rejectionOf(() => rewriteDatabase(dataSource));
+  expect(message).toMatch(/item\.v: .*withheld/);
+  expect(message).not.toContain('hidden');
 });

@@ -228,6 +228,36 @@ onEachDatabase((database) => {
     expect(JSON.stringify(audit)).not.toContain('078-05');
   });
 
+  it.each([
+    ['another converter', converted(c.text(), { name: 's', nullable: true })],
+    ['none', { type: 'text', name: 's', nullable: true }],
+  ])('rewrites no column that a sibling subclass has with %s', async (_, sibling) => {
+    const [Base, x, y] = [class Base {}, converted(status, { name: 's', nullable: true }), sibling];
+    const child = (target: any, columns: any) =>
+      new EntitySchema({ name: target.name, target, type: 'entity-child', columns });
+    await database.exec('create table item (id integer primary key, type text, s text)');
+    const dataSource = await existing([
+      entity(
+        'Base',
+        {},
+        { target: Base, tableName: 'item', inheritance: { pattern: 'STI', column: { name: 'type', type: 'text' } } },
+      ),
+      child(class X extends Base {}, { x }),
+      child(class Y extends Base {}, { y }),
+    ]);
+    await database.exec("insert into item (id, type, s) values (1, 'X', 'Paid'), (2, 'Y', '1')");
+    expect((await rejectionOf(() => rewriteDatabase(dataSource))).message).toContain('store this column differently');
+    expect(await database.texts('item', 's')).toEqual(['Paid', '1']);
+  });
+
+  it('takes a quoted default for the number that the column stores', async () => {
+    await database.exec(
+      "create table item (id integer primary key, n bigint default '0', p decimal(10, 2) default '0.00')",
+    );
+    const p = converted(c.decimal({ precision: 10, scale: 2 }), { type: 'decimal', precision: 10, scale: 2 });
+    expect(await kindsIn(await existing([entity('item', { n: converted(c.int64()), p })]))).toEqual({});
+  });
+
   it('refuses a call that would check nothing', async () => {
     const source = drizzleSource(database, { v: status });
     for (const call of [

@@ -2,6 +2,7 @@ import * as c from 'orm-converters';
 import { encrypted } from 'orm-converters/encryption';
 import { convertColumn } from 'orm-converters/migrate';
 import { connectionOf, converted } from 'orm-converters/typeorm';
+import * as typeorm from 'typeorm';
 import { describe, expect, it } from 'vitest';
 import { onEachDatabase } from '../support/database.js';
 import { BIG, cents, Email, email, money, Status, status } from '../support/domain.js';
@@ -287,17 +288,20 @@ onEachDatabase((database) => {
     await database.exec(`insert into item values (3, 1)`);
   });
 
-  it('refuses to rename the members of a key that a plain column points at', async () => {
-    const tables = (id: object) => [
-      entity('state', { id: { ...id, primary: true } }),
-      entity('item', { stateId: { type: 'int', foreignKey: { target: 'state' } } }),
-    ];
-    const { manager } = await openTypeorm(database, tables({ type: 'int' }), { alone: true });
-    await manager.insert('state', { id: Paid });
-    await manager.insert('item', { id: 1, stateId: Paid });
-    await expect(openTypeorm(database, tables(converted(status)))).rejects.toMatchObject({ code: 'UNSUPPORTED' });
-    expect(await database.texts('state', 'id')).toEqual(['1']);
-  });
+  it.runIf('ForeignKey' in typeorm)(
+    'refuses to rename the members of a key that a plain column points at',
+    async () => {
+      const tables = (id: object) => [
+        entity('state', { id: { ...id, primary: true } }),
+        entity('item', { stateId: { type: 'int', foreignKey: { target: 'state' } } }),
+      ];
+      const { manager } = await openTypeorm(database, tables({ type: 'int' }), { alone: true });
+      await manager.insert('state', { id: Paid });
+      await manager.insert('item', { id: 1, stateId: Paid });
+      await expect(openTypeorm(database, tables(converted(status)))).rejects.toMatchObject({ code: 'UNSUPPORTED' });
+      expect(await database.texts('state', 'id')).toEqual(['1']);
+    },
+  );
 
   it.each(pg('POSIX'))('keeps the collation %s', async (collation) => {
     await (await fill({ type: 'varchar', collation }, ['a'])).insert();

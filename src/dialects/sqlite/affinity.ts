@@ -9,3 +9,11 @@ export function affinityOf({ name }: ColumnType): Affinity {
   if (name === '' || name.includes('blob')) return 'blob';
   return /real|floa|doub/.test(name) ? 'real' : 'numeric';
 }
+
+/** SQL for a value as a column of this type would store it: 0 as '0' in a text column, and '0' as 0 in a numeric one. */
+export function underAffinity(value: string, type: ColumnType): string {
+  const affinity = affinityOf(type);
+  if (affinity === 'blob') return value;
+  const isCast = affinity === 'text' ? `typeof(${value}) <> 'blob'` : `${value} = CAST(${value} AS NUMERIC)`;
+  return `CASE WHEN ${isCast} THEN CAST(${value} AS ${affinity === 'integer' ? 'numeric' : affinity}) ELSE ${value} END`;
+}

@@ -34,6 +34,11 @@ export interface TableFacts {
 export const FAMILY =
   'WITH RECURSIVE family(id) AS (SELECT $1::text::regclass::oid UNION SELECT inhrelid FROM pg_inherits, family WHERE inhparent = id)';
 
+/** The default of the column `a`, or else that of its domain. */
+export const PRESET = `coalesce(
+  (SELECT pg_get_expr(adbin, adrelid) FROM pg_attrdef WHERE adrelid = a.attrelid AND adnum = a.attnum),
+  (SELECT pg_get_expr(typdefaultbin, 0) FROM pg_type WHERE oid = a.atttypid))`;
+
 const COLUMNS = `
 SELECT json_agg(json_build_object(
   'name', a.attname,
@@ -43,9 +48,12 @@ SELECT json_agg(json_build_object(
   'isArray', inside.is_array,
   'isDomain', own.typtype = 'd',
   'isGenerated', a.attgenerated <> '',
-  'isReferenced', EXISTS (SELECT FROM pg_constraint WHERE confrelid = a.attrelid AND a.attnum = ANY (confkey)),
+  'isReferenced', EXISTS (
+    SELECT FROM pg_constraint JOIN pg_attribute k ON k.attrelid = confrelid AND k.attnum = ANY (confkey)
+    WHERE k.attname = a.attname AND (confrelid = c.oid OR confrelid IN (SELECT relid FROM pg_partition_tree(c.oid)))
+  ),
   'collation', CASE WHEN a.attcollation <> own.typcollation THEN a.attcollation::regcollation::text END,
-  'preset', (SELECT pg_get_expr(adbin, adrelid) FROM pg_attrdef WHERE adrelid = a.attrelid AND adnum = a.attnum),
+  'preset', ${PRESET},
   'nativeEnum', CASE item.typtype WHEN 'e' THEN json_build_object(
     'name', (SELECT format('%I.%I', nspname, item.typname) FROM pg_namespace WHERE oid = item.typnamespace),
     'labels', ARRAY(SELECT enumlabel FROM pg_enum WHERE enumtypid = item.oid ORDER BY enumsortorder),
@@ -77,10 +85,10 @@ WHERE i.indrelid = c.oid AND i.indisunique AND i.indisvalid AND i.indpred IS NUL
 GROUP BY i.indexrelid, i.indisprimary HAVING bool_and(k.attnotnull IS TRUE)
 ORDER BY i.indisprimary DESC, bool_or(k.attname = $2::text), i.indexrelid LIMIT 1`;
 
-// Only policies that say USING (true), for reading and for updating, are known to hide nothing.
+// Only policies that say USING (true), for each command in $3, are known to hide nothing.
 const HIDES_ROWS = `
 row_security_active(c.oid) AND EXISTS (
-  SELECT FROM unnest('{r,w}'::"char"[]) AS command WHERE (
+  SELECT FROM unnest($3::text::"char"[]) AS command WHERE (
     SELECT bool_or(polpermissive AND is_open) AND bool_and(polpermissive OR is_open)
     FROM pg_policy, LATERAL (SELECT coalesce(pg_get_expr(polqual, polrelid) = 'true', NOT polpermissive) AS is_open) AS own
     WHERE polrelid = c.oid AND polcmd IN ('*', command)
@@ -97,8 +105,9 @@ FROM pg_class c WHERE c.oid = to_regclass($1::text) AND c.relkind IN ('r', 'p', 
 export async function tableFacts(
   read: Read,
   name: TableName & { readonly column?: string },
+  willUpdate = false,
 ): Promise<TableFacts | undefined> {
-  const [[json] = []] = await read(FACTS, [qualified(name), name.column ?? '']);
+  const [[json] = []] = await read(FACTS, [qualified(name), name.column ?? '', willUpdate ? '{r,w}' : '{r}']);
   if (typeof json !== 'string') return undefined;
   const facts = JSON.parse(json) as Omit<TableFacts, 'columns'> & {
     columns: (PostgresColumn & { type: string })[];

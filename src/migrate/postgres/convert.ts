@@ -10,7 +10,7 @@ import type { PostgresColumn } from './catalogue.js';
 import { dependentsOf } from './dependents.js';
 import { newTypeOf } from './new-type.js';
 import { newValues } from './new-values.js';
-import { checkNotPublished, ownDefaults } from './relatives.js';
+import { checkNotPublished, ownDefaults, TYPE_ATTRIBUTES } from './relatives.js';
 import { analyze } from './statistics.js';
 import { openColumn, type PostgresTable } from './table.js';
 import { atomically } from './transaction.js';
@@ -31,7 +31,7 @@ async function convert(session: PostgresSession, options: ConvertOptions, loan: 
   if (!options.dryRun) await session.query(`LOCK TABLE ${table} IN ACCESS EXCLUSIVE MODE`);
   const [opened, column] = await openColumn(session, options);
   const dependents = await dependentsOf(session, options);
-  const { type, sqlType, obstacles, before, after } = newTypeOf(
+  const { type, sqlType, obstacles, before, after, renewed } = newTypeOf(
     column,
     options,
     !!loan.declaresEnum?.(options.table, options.column),
@@ -48,9 +48,10 @@ async function convert(session: PostgresSession, options: ConvertOptions, loan: 
     storedForm(options.to, { ...column, type }),
   );
   const defaults: string[] = [];
-  for (const { relation, preset } of await ownDefaults(session, options)) {
-    const renewed = await newDefault(opened, { ...column, preset }, conversion);
-    if (renewed !== null) defaults.push(`ALTER TABLE ONLY ${relation} ALTER ${name} SET DEFAULT ${renewed}`);
+  const presets = await ownDefaults(session, options);
+  for (const { relation, preset } of presets) {
+    const value = await newDefault(opened, { ...column, preset }, conversion);
+    if (value !== null) defaults.push(`ALTER TABLE ONLY ${relation} ALTER ${name} SET DEFAULT ${value}`);
   }
   const { counts, using, cleanUp } = await newValues({ session, table: opened, column, sqlType, conversion, options });
   if (counts.changed > 0) {
@@ -69,13 +70,16 @@ async function convert(session: PostgresSession, options: ConvertOptions, loan: 
     ...checks.map((check) => `ADD CONSTRAINT ${quoteIdentifier(check.name)} CHECK (${checkExpression(check, name)})`),
   ];
   const alter = `ALTER TABLE ${table} ${actions.join(', ')}`;
+  const attributes = renewed ? await session.query(TYPE_ATTRIBUTES, [renewed]) : [];
   for (const sql of [
     ...dependents.dropTriggers,
     ...before,
-    `ALTER TABLE ${table} ALTER ${name} DROP DEFAULT`,
+    // An identity column has none, and refuses this.
+    ...(presets.length > 0 ? [`ALTER TABLE ${table} ALTER ${name} DROP DEFAULT`] : []),
     alter,
     ...defaults,
     ...after,
+    ...attributes.map(({ statement }) => statement as string),
     ...dependents.createTriggers,
     ...cleanUp,
   ]) {

@@ -14,6 +14,8 @@ export interface NewType {
   /** Statements to run before the column changes, and after. */
   readonly before: readonly string[];
   readonly after: readonly string[];
+  /** The enum type that those make again. */
+  readonly renewed?: string;
 }
 
 /**
@@ -40,6 +42,7 @@ export function newTypeOf(column: PostgresColumn, { to, keepType }: ConvertOptio
         `CREATE TYPE ${nativeEnum.name} AS ENUM (${labels.map(quoteText).join(', ')})`,
       ],
       after: [`DROP TYPE ${retired}`],
+      renewed: nativeEnum.name,
     };
   }
   if (keepType) return kept;

@@ -1,12 +1,35 @@
 import { ConversionError } from '../../core/conversion-error.js';
 import type { PostgresSession } from '../../drivers/driver.js';
 import { locationOf, qualified, type ColumnName } from '../options.js';
-import { FAMILY } from './catalogue.js';
+import { FAMILY, PRESET } from './catalogue.js';
 
 /** Each partition or inheriting table may have a default of its own, or none. */
 export const OWN_DEFAULTS = `${FAMILY}
-SELECT id::regclass::text AS relation, pg_get_expr(adbin, adrelid) AS preset
-FROM family JOIN pg_attribute ON attrelid = id AND attname = $2::text JOIN pg_attrdef ON (adrelid, adnum) = (id, attnum)`;
+SELECT id::regclass::text AS relation, preset
+FROM family JOIN pg_attribute a ON attrelid = id AND attname = $2::text, LATERAL (SELECT ${PRESET} AS preset) AS own
+WHERE preset IS NOT NULL`;
+
+/** The checks, foreign keys and index expressions that name the column, in any table of the family. */
+export const CONDITIONS = `${FAMILY}, own AS (SELECT attrelid, attnum FROM family JOIN pg_attribute ON attrelid = id AND attname = $2::text)
+SELECT conname::text FROM own, pg_constraint
+WHERE contype IN ('c', 'f') AND (conrelid = attrelid AND attnum = ANY (conkey) OR confrelid = attrelid AND attnum = ANY (confkey))
+UNION ALL SELECT indexrelid::regclass::text FROM own, pg_index
+WHERE indrelid = attrelid AND concat(indpred, indexprs) LIKE '%:varattno ' || attnum || ' %'`;
+
+/** Statements that give a type which is made again the owner, grants and comment that the type `$1` has now. */
+export const TYPE_ATTRIBUTES = `
+SELECT statement FROM pg_type t, LATERAL (SELECT t.oid::regtype::text AS name) AS own, unnest(
+  ARRAY[
+    'ALTER TYPE ' || name || ' OWNER TO ' || typowner::regrole::text,
+    'COMMENT ON TYPE ' || name || ' IS ' || quote_literal(obj_description(t.oid, 'pg_type')),
+    CASE WHEN typacl IS NOT NULL THEN 'REVOKE ALL ON TYPE ' || name || ' FROM PUBLIC' END
+  ] || ARRAY(
+    SELECT 'GRANT USAGE ON TYPE ' || name || ' TO ' || CASE grantee WHEN 0 THEN 'PUBLIC' ELSE grantee::regrole::text END
+      || CASE WHEN is_grantable THEN ' WITH GRANT OPTION' ELSE '' END
+    FROM aclexplode(typacl)
+  )
+) WITH ORDINALITY AS steps(statement, position)
+WHERE t.oid = $1::text::regtype AND statement IS NOT NULL ORDER BY position`;
 
 /** Those that carry the column, also by way of a parent. Before Postgres 15 they have no list of columns. */
 export const PUBLICATIONS = `${FAMILY}

@@ -4,7 +4,7 @@ import { checkExpression, memberCheck, OWN_CHECK, OWN_CONDITION, storedMembers }
 import { quoteIdentifier, quoteText } from '../../dialects/quoting.js';
 import { qualified, type ColumnName } from '../options.js';
 import { caseOf } from './new-values.js';
-import { OWN_DEFAULTS, PUBLICATIONS, WHY_NOT_PUBLISHED } from './relatives.js';
+import { CONDITIONS, OWN_DEFAULTS, PUBLICATIONS, TYPE_ATTRIBUTES, WHY_NOT_PUBLISHED } from './relatives.js';
 
 /** A DO block, since the default, our CHECK and a native enum type can only be looked up when it runs. */
 export function conversionScript(name: ColumnName, mapping: ReadonlyMap<string, string>, to: ColumnCodec): string {
@@ -16,9 +16,12 @@ export function conversionScript(name: ColumnName, mapping: ReadonlyMap<string, 
   // Names and values stay outside format(), in which % means something.
   const alter = (...parts: string[]): string =>
     `EXECUTE ${[quoteText(`ALTER TABLE ${table} `), ...parts].join(' || ')};`;
+  const isText = to.converter.storage.kind === 'text';
+  const collation = isText ? ["coalesce(' COLLATE ' || nullif(target.attcollation, 0)::regcollation::text, '')"] : [];
   const renewEnum = `
   IF (SELECT typtype FROM pg_type WHERE oid = target.atttypid) = 'e' THEN
     enum_name := target.atttypid::regtype::text;
+    FOR preset IN EXECUTE ${quoteText(TYPE_ATTRIBUTES)} USING enum_name LOOP presets := presets || preset; END LOOP;
     EXECUTE 'DROP TYPE ' || enum_name;
     EXECUTE 'CREATE TYPE ' || enum_name || ${quoteText(` AS ENUM (${labels.join(', ')})`)};
     ${alter(quoteText(`ALTER ${column} TYPE `), 'enum_name', quoteText(` USING ${column}::`), 'enum_name')}
@@ -32,10 +35,7 @@ BEGIN
     WHERE conrelid = target.attrelid AND conkey = ARRAY[target.attnum] AND contype = 'c' AND conname ~ ${quoteText(OWN_CHECK.source)}
       AND pg_get_expr(conbin, conrelid) ~ ${quoteText(OWN_CONDITION.source)};
   IF own_check IS NOT NULL THEN ${alter("'DROP CONSTRAINT '", 'quote_ident(own_check)')} END IF;
-  SELECT conname INTO obstacle FROM pg_constraint
-    WHERE contype IN ('c', 'f') AND (conrelid = target.attrelid AND target.attnum = ANY (conkey) OR confrelid = target.attrelid AND target.attnum = ANY (confkey))
-    UNION ALL SELECT indexrelid::regclass::name FROM pg_index
-    WHERE indrelid = target.attrelid AND concat(indpred, indexprs) LIKE '%:varattno ' || target.attnum || ' %';
+  EXECUTE ${quoteText(CONDITIONS)} INTO obstacle USING ${names};
   IF obstacle IS NOT NULL THEN RAISE 'Found %, which may rest on the old values. Drop it first.', obstacle; END IF;
   EXECUTE ${quoteText(PUBLICATIONS)} INTO obstacle USING ${names};
   IF obstacle IS NOT NULL THEN RAISE 'Found the table in the publication %. %', obstacle, ${quoteText(WHY_NOT_PUBLISHED)}; END IF;
@@ -45,7 +45,7 @@ BEGIN
     preset := (${caseOf('preset', mapping, type)})::text;
     presets := presets || ('ALTER TABLE ONLY ' || own.relation || ${quoteText(` ALTER ${column} SET DEFAULT `)} || quote_literal(preset));
   END LOOP;
-  ${alter(quoteText(`ALTER ${column} DROP DEFAULT, ALTER ${column} TYPE ${type} USING ${caseOf(`(${column}::text COLLATE "C")`, mapping, type)}`))}${to.converter.storage.kind === 'text' ? renewEnum : ''}
+  ${alter(quoteText(`ALTER ${column} DROP DEFAULT, ALTER ${column} TYPE ${type}`), ...collation, quoteText(` USING ${caseOf(`(${column}::text COLLATE "C")`, mapping, type)}`))}${isText ? renewEnum : ''}
   FOREACH preset IN ARRAY presets LOOP EXECUTE preset; END LOOP;
   IF own_check IS NOT NULL THEN
     IF own_check NOT LIKE '%members' THEN own_check := ${quoteText(hashed.name)}; END IF;

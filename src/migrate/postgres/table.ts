@@ -23,8 +23,9 @@ export async function postgresTable(
   read: Read,
   name: TableName,
   session?: PostgresSession,
+  willUpdate = false,
 ): Promise<PostgresTable | undefined> {
-  const facts = await tableFacts(read, name);
+  const facts = await tableFacts(read, name, willUpdate);
   if (!facts) return undefined;
   const { key } = facts;
   return {
@@ -51,7 +52,7 @@ export async function postgresTable(
 
 /** For the helpers that write. */
 export async function openColumn(session: PostgresSession, name: ColumnName): Promise<[PostgresTable, PostgresColumn]> {
-  const table = await postgresTable(readerOf(session), name, session);
+  const table = await postgresTable(readerOf(session), name, session, true);
   if (!table) throw notFound('table', name);
   return [table, columnOf(table, name)];
 }

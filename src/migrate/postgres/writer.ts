@@ -73,7 +73,7 @@ export async function postgresWriter(
     isKey: column.isReferenced || table.isKey(column.name),
     async page(after, size) {
       const page = await rows.page(after, size);
-      if (page.length === 0) await tableFacts(read, options); // a policy may have come in meanwhile
+      if (page.length === 0) await tableFacts(read, options, true); // a policy may have come in meanwhile
       return page;
     },
     async replace(changes) {

@@ -1,6 +1,7 @@
 import { ConversionError } from '../../core/conversion-error.js';
 import { quoteIdentifier } from '../../dialects/quoting.js';
 import { tokensOf } from '../../dialects/sql-tokens.js';
+import { underAffinity } from '../../dialects/sqlite/affinity.js';
 import { sqlite } from '../../dialects/sqlite/index.js';
 import type { Cell } from '../../drivers/driver.js';
 import { qualified, type TableName } from '../options.js';
@@ -163,13 +164,10 @@ function defaultQuery({ preset, type }: RealColumn, isUtf8: boolean): Query<unkn
   if (/^"(?:[^"]|"")*"$/.test(preset)) return known(preset.slice(1, -1).replaceAll('""', '"'));
   if (tokensOf(preset, sqlite).some(({ name }) => name !== undefined && !['true', 'false', 'null'].includes(name)))
     return known(undefined);
+  const stored = `SELECT ${underAffinity('given', type)} AS preset FROM (SELECT (${preset}) AS given)`;
   return {
-    sql: `SELECT ${valueCell('preset', isUtf8)} AS raw FROM (SELECT (${preset}) AS preset)`,
+    sql: `SELECT ${valueCell('preset', isUtf8)} AS raw FROM (${stored})`,
     values: [],
-    parse([row]) {
-      const raw = valueOf(row?.[0]);
-      // A text column stores the default 0 as '0'.
-      return typeof raw === 'bigint' && /char|clob|text/.test(type.name) ? String(raw) : raw;
-    },
+    parse: ([row]) => valueOf(row?.[0]),
   };
 }

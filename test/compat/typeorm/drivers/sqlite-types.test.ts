@@ -1,4 +1,5 @@
 import * as c from 'orm-converters';
+import { auditDatabase, rewriteDatabase } from 'orm-converters/migrate';
 import { converted, withConverters } from 'orm-converters/typeorm';
 import { DataSource, MoreThan } from 'typeorm';
 import { afterEach, describe, expect, it } from 'vitest';
@@ -97,5 +98,12 @@ describe.each(isOtherLine ? ['sqljs', 'sqlite'] : ['sqljs'])('the type %s', (typ
     const before = saves;
     await manager.insert(item, { id: 1, status: Status.Paid });
     expect(saves).toBeGreaterThan(before);
+
+    await manager.query("update item set status = '1'");
+    const beforeHelpers = saves;
+    await auditDatabase(manager.connection);
+    expect(saves).toBe(beforeHelpers);
+    await rewriteDatabase(manager.connection);
+    expect(saves).toBeGreaterThan(beforeHelpers);
   });
 });
