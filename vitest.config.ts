@@ -30,7 +30,7 @@ const quickSuites = [
 /** The rest, for test/compat. */
 export const restOnOtherLines = () => onOtherLines('other-lines', ormSuites, [...withoutOrm, ...quickSuites]);
 
-export function onOtherLines(name: string, include: string[], exclude: string[] = []) {
+function onOtherLines(name: string, include: string[], exclude: string[] = []) {
   return {
     resolve: { alias: [...library, ...otherLines] },
     test: {

@@ -4,7 +4,7 @@ import { ConversionError } from '../core/conversion-error.js';
 import type { AnyConverter, EnumConverter } from '../core/converter.js';
 import { areAlike, childrenOf } from '../core/format.js';
 import { traitsOf } from '../core/traits.js';
-import { columnCodec, columnError, strictly, type ColumnCodec } from './column-codec.js';
+import { canWrite, columnCodec, columnError, strictly, type ColumnCodec } from './column-codec.js';
 import { formatColumnType } from './column-type.js';
 
 /**
@@ -57,14 +57,15 @@ export function checkAgreement(source: ColumnCodec, target: ColumnCodec, meeting
 /** A database refuses a value that is too long or too large for a column, but rounds one that is too fine. */
 function wouldRound(source: ColumnCodec, target: ColumnCodec): boolean {
   const isTooFine = (stored: unknown): boolean => {
+    const model = tried(() => source.readStrictly(stored));
+    if (model === undefined || !canWrite(source, model)) return false;
     try {
-      return (target.write(strictly(source).read(stored)), false);
+      return (target.write(model), false);
     } catch (error) {
       return error instanceof ConversionError && error.code === 'PRECISION_LOSS';
     }
   };
-  const isHeld = (stored: unknown): boolean => tried(() => source.write(strictly(source).read(stored))) !== undefined;
-  return target.dialect.hasSizedTypes && FINE_PROBES.some((stored) => isHeld(stored) && isTooFine(stored));
+  return target.dialect.hasSizedTypes && FINE_PROBES.some(isTooFine);
 }
 
 function disagree(first: ColumnCodec, second: ColumnCodec, meeting: Meeting): boolean {

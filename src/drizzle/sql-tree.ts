@@ -1,4 +1,4 @@
-import { isTable, isView, sql, SQL, StringChunk, type SQLChunk, type SQLWrapper, type Subquery } from 'drizzle-orm';
+import { isTable, isView, sql, SQL, type SQLChunk, type SQLWrapper, type Subquery } from 'drizzle-orm';
 import { mapShared } from '../core/map-shared.js';
 import { isSql, kindOf } from './chunks.js';
 
@@ -26,7 +26,6 @@ export function withChunks(query: SQL, queryChunks: readonly SQLChunk[]): SQL {
 }
 
 function rewrittenChunk<Chunk>(chunk: Chunk, walk: Walk): Chunk | SQL {
-  if (typeof chunk !== 'object' || chunk instanceof StringChunk) return chunk;
   if (Array.isArray(chunk)) return mapShared(chunk, (item: unknown) => rewrittenChunk(item, walk)) as Chunk;
   const kind = kindOf(chunk);
   if (kind === undefined || kind === 'StringChunk' || kind === 'Param' || kind === 'Name') return chunk;
@@ -40,7 +39,7 @@ function rewrittenChunk<Chunk>(chunk: Chunk, walk: Walk): Chunk | SQL {
   const { cells } = chunk as { cells?: unknown };
   if (Array.isArray(cells) && !isTable(chunk)) {
     const changed = mapShared(cells, (cell: unknown) => (isSql(cell) ? walk(cell) : cell));
-    return changed === cells ? chunk : (Object.create(chunk, { cells: { value: changed } }) as Chunk);
+    return changed === cells ? chunk : (Object.create(chunk as object, { cells: { value: changed } }) as Chunk);
   }
   return isQueryBuilder(chunk, kind) ? rewrittenBuilder(chunk, walk) : chunk;
 }

@@ -74,13 +74,11 @@ function converted(declared: readonly DeclaredTable[]): ConvertedTable[] {
 }
 
 function distinct(columns: readonly DeclaredColumn[]): DeclaredColumn[] {
-  return columns.flatMap((column, index) => {
+  return columns.flatMap((column) => {
     const namesakes = columns.filter(({ name }) => name === column.name);
     const isAlike = ({ codec }: DeclaredColumn): boolean => areAlike(codec.converter, column.codec.converter);
     const isShared = namesakes.some((other) => other.isShared || !isAlike(other));
-    return columns.findIndex((other) => other.name === column.name && isAlike(other)) === index
-      ? [{ ...column, isShared }]
-      : [];
+    return namesakes.find(isAlike) === column ? [{ ...column, isShared }] : [];
   });
 }
 

@@ -32,8 +32,8 @@ export function meetings(): Meet {
 
 /** A template or an alias that holds nothing but a column, and maybe parentheses, passes that column's stored values on. */
 function passedCodecOf(field: unknown): ReturnType<typeof codecOf> {
-  const only = soleChunkOf(unaliased(field), /^[\s()]*$/);
-  return codecOf(field) ?? (only === undefined ? undefined : passedCodecOf(only));
+  if (field === undefined) return undefined;
+  return codecOf(field) ?? passedCodecOf(soleChunkOf(unaliased(field), /^[\s()]*$/));
 }
 
 const COMPARES = /^\s*(?:=|<>|!=|[<>]=?|@>|<@|&&|(?:not )?(?:in|between)|is(?: not)?(?: distinct from)?)\s*\(?\s*$/i;

@@ -27,7 +27,10 @@ export function modelOf(chunk: unknown, codec: ColumnCodec, subject: unknown): u
 /** What a template such as sql`${value}` holds, if it holds nothing else. */
 export function soleChunkOf(chunk: unknown, ignored = /^$/): unknown {
   if (kindOf(chunk) !== 'SQL') return undefined;
-  const parts = (chunk as SQL).queryChunks.filter((part) => !ignored.test(textOf(part) ?? 'no text'));
+  const parts = (chunk as SQL).queryChunks.filter((part) => {
+    const text = textOf(part);
+    return text === undefined || !ignored.test(text);
+  });
   return parts.length === 1 ? parts[0] : undefined;
 }
 

@@ -12,7 +12,6 @@ import { isSql, isVersion1, kindOf, render, type Flavor } from '../chunks.js';
 import { readerOf } from '../results/column-reader.js';
 import { writerOf } from '../saving/column-writer.js';
 import { kitDefault } from './kit-default.js';
-import { plainDefault } from './plain-default.js';
 
 /** What a schema says about a converted column. */
 export interface Declaration {
@@ -61,15 +60,12 @@ export function attachCodec(column: Column, table: Table, dimensions: number, de
   const codec = dimensions === 1 ? arrayCodec(item) : item;
   const { insideJson } = codec.handler;
   const model: unknown = column.default;
-  const isModel = model != null && !isSql(model);
-  // This also refuses what cannot be a default.
-  const usual = isModel ? kitDefault(codec, model, flavor) : model;
 
   Object.assign(column, {
     [CODEC]: codec,
     mapToDriverValue: writerOf(codec),
     mapFromDriverValue: readerOf(codec),
-    default: (isModel && declared ? plainDefault(codec, model, flavor) : undefined) ?? usual,
+    default: model == null || isSql(model) ? model : kitDefault(codec, model, flavor, !!declared),
   });
   // A native enum's own members are stored texts, which a validator must not take for models.
   if (declared?.name === 'enum') Object.assign(column, { dataType: 'custom', enumValues: undefined });

@@ -3,16 +3,28 @@ import type { ColumnCodec } from '../../dialects/column-codec.js';
 import { parseArray } from '../../dialects/postgres/arrays.js';
 import { quoteText } from '../../dialects/quoting.js';
 import { isVersion1, type Flavor } from '../chunks.js';
+import { plainDefault } from './plain-default.js';
 
 const NUMBER_TYPES = ['integer', 'bigint', 'double precision'];
 
-/** A default as drizzle-kit reads it back from the database, so that a second push finds no change. */
-export function kitDefault(codec: ColumnCodec, model: unknown, { oldKitDefault }: Flavor): SQL | number | boolean {
+/**
+ * A default in which drizzle-kit finds no change: as an adopted column had it, or else as kit reads it back from the
+ * database on a second push.
+ */
+export function kitDefault(
+  codec: ColumnCodec,
+  model: unknown,
+  flavor: Flavor,
+  isAdopted: boolean,
+): SQL | number | boolean {
   const literal = codec.literal(model);
+  const plain = isAdopted ? plainDefault(codec, model, flavor) : undefined;
+  // Kit takes what `toQuery` gives, and an insert prints the chunks.
+  if (plain !== undefined) return Object.assign(sql.raw(literal), { toQuery: () => ({ sql: plain, params: [] }) });
   // Kit 1.0 reads a Postgres number back without its quotes.
   const isNumber = !codec.item && NUMBER_TYPES.includes(codec.handler.columnType.name);
   if (isVersion1) return sql.raw(isNumber ? literal.replaceAll("'", '') : literal);
-  const spelled = oldKitDefault(literal, codec, model);
+  const spelled = flavor.oldKitDefault(literal, codec, model);
   return typeof spelled === 'string' ? sql.raw(spelled) : spelled;
 }
 

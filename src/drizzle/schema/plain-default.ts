@@ -1,4 +1,3 @@
-import { sql, type SQL } from 'drizzle-orm';
 import { sameJson } from '../../core/documents/json-value.js';
 import { unlessRefused } from '../../core/refusals.js';
 import { traitsOf } from '../../core/traits.js';
@@ -13,7 +12,7 @@ type Plain = string | number | boolean;
  * The default of an adopted column, as its plain column showed it to drizzle-kit. Kit takes `'0'` in place of `0` for a
  * change, and on SQLite then rebuilds the table. It is `undefined` where the usual literal is the same, or the only safe one.
  */
-export function plainDefault(codec: ColumnCodec, model: unknown, flavor: Flavor): SQL | undefined {
+export function plainDefault(codec: ColumnCodec, model: unknown, flavor: Flavor): Plain | undefined {
   const { converter, handler, dialect, item } = codec;
   // Where an insert leaves the default to the database, another text would end up in the rows.
   const wouldRespell = dialect.hasDefaultKeyword && dialect.keepsText(handler.columnType);
@@ -22,9 +21,9 @@ export function plainDefault(codec: ColumnCodec, model: unknown, flavor: Flavor)
   const read = value === undefined ? undefined : readAsStored(codec, value);
   if (!read || !unlessRefused(() => codec.equals(read.model, model), false)) return undefined;
   const cast = isParsedByDriver(codec) ? `::${handler.columnType.name}` : '';
-  const shown = typeof value === 'string' ? quoteText(value) + cast : isVersion1 ? String(value) : value;
-  // Kit takes what `toQuery` gives, and 0.31 keeps a number or a boolean as it is. An insert prints the chunks.
-  return Object.assign(sql.raw(codec.literal(model)), { toQuery: () => ({ sql: shown, params: [] }) });
+  if (typeof value === 'string') return quoteText(value) + cast;
+  // Kit 0.31 keeps a number or a boolean as it is.
+  return isVersion1 ? String(value) : value;
 }
 
 /** What the plain column of this type takes for the model. A `numeric` takes text or a number, as its mode says. */

@@ -101,8 +101,12 @@ export class Sync {
         const change = typeChangeOf(table as Table, column, driver);
         if (!change) continue;
         const isNamed = change.values === 'named' || (mayLookAtRows && (await this.#holdsNumbers(change)));
-        const values = isNamed && isTiedToNumbers(column, this.tools.entities) ? 'unknown' : 'named';
-        changes.set(column, isNamed ? { ...change, values } : change);
+        if (!isNamed) changes.set(column, change);
+        else
+          changes.set(column, {
+            ...change,
+            values: isTiedToNumbers(column, this.tools.entities) ? 'unknown' : 'named',
+          });
       }
     }
     return changes;
